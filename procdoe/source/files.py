@@ -1,0 +1,116 @@
+"""All file access on behalf of a program: finding its inputs, confining its outputs."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+
+from procdoe.source.decoding import decode
+from procdoe.source.errors import ProgramError, Unsupported
+from procdoe.source.log import Log
+from procdoe.source.text import Source, Span
+
+_MOST_FOLDERS_SEARCHED = 2000  # a program may sit at the top of a whole disk
+_ADDRESS = re.compile(r"[a-z]{2,}://", re.IGNORECASE)
+
+
+def base_name(path: str) -> str:
+    """The last part of a path from any system: 'C:TEMP.RTF' gives 'TEMP.RTF'."""
+    return re.split(r"[\\/:]", path.strip())[-1]
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Replace a file completely or not at all. A link at `path` is replaced, not followed."""
+    scratch = path.with_name(f".procdoe-{os.urandom(6).hex()}")
+    try:
+        with scratch.open("xb") as file:
+            file.write(content)
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+class Files:
+    def __init__(
+        self,
+        log: Log,
+        program: Path | None = None,
+        data_dirs: Sequence[Path] = (),
+        out_dir: Path = Path(),
+        encoding: str | None = None,
+    ) -> None:
+        self._log = log
+        self._home = program.parent if program else Path()
+        self._data_dirs = data_dirs
+        self._out_dir = out_dir
+        self._encoding = encoding
+        self._protected = [program] if program else []
+
+    def find(self, name: str, span: Span) -> Path:
+        """The input at this path, or else the nearest file with its base name."""
+        is_address = bool(_ADDRESS.match(name))
+        # A Windows share is a connection too, so such a path is never tried as it stands.
+        if not is_address and not re.match(r"[\\/]{2}", name):
+            relative = name.strip().replace("\\", "/")
+            for path in (self._home / relative, Path(relative)):
+                if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a long name)
+                    return path
+        wanted = base_name(name)
+        for root in (self._home, *self._data_dirs):
+            if found := _nearest(root, wanted):
+                if len(found) > 1:
+                    self._log.warn(f"Several files are named {wanted}; {found[0]} is used.", span)
+                self._log.note(f"The file {found[0]} is used for '{name}'.")
+                return found[0]
+        mend = f"Put {wanted} beside the program, or name its folder with --data-dir."
+        if is_address:
+            raise Unsupported(f"procdoe opens no connection, so '{name}' is not read.", span, mend)
+        raise ProgramError(f"The file '{name}' does not exist.", span, mend)
+
+    def read_text(self, name: str, span: Span) -> Source:
+        path = self.find(name, span)
+        try:
+            return decode(str(path), path.read_bytes(), self._log, self._encoding)
+        except OSError as error:
+            raise ProgramError(f"Cannot read {path}: {error.strerror}.", span) from None
+
+    def write(self, name: str, content: bytes, span: Span) -> None:
+        """Write an output under its base name in the output folder."""
+        base = base_name(name)
+        if not base.strip(". "):
+            raise ProgramError(f"'{name}' does not name a file.", span)
+        path = self._out_dir / base
+        try:
+            if path.exists() and any(path.samefile(own) for own in self._protected):
+                raise ProgramError(f"{path} is the program itself and is not replaced.", span)
+            self._out_dir.mkdir(parents=True, exist_ok=True)
+            write_whole(path, content)
+        except OSError as error:
+            raise ProgramError(f"Cannot write {path}: {error.strerror}.", span) from None
+        self._log.note(f"The file {path} was written.")
+
+
+def _nearest(root: Path, name: str) -> list[Path]:
+    """The files of this name, in any letter case, at the least depth below `root`."""
+    found: list[Path] = []
+    for path in _files_by_depth(root):
+        if found and len(path.parts) > len(found[0].parts):
+            break
+        if path.name.casefold() == name.casefold() and path.is_file():
+            found.append(path)
+    return [path for path in found if path.name == name] or found
+
+
+def _files_by_depth(root: Path) -> Iterator[Path]:
+    folders = [root]
+    for folder in islice(folders, _MOST_FOLDERS_SEARCHED):
+        try:
+            entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
+        except OSError:
+            continue
+        for entry in entries:
+            if not entry.is_dir(follow_symlinks=False):
+                yield folder / entry.name
+            elif not entry.name.startswith("."):
+                folders.append(folder / entry.name)

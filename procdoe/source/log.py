@@ -1,0 +1,105 @@
+"""The messages of a run, and the exit status that they imply."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from enum import Enum, IntEnum
+
+from procdoe.source.errors import Problem, Skipped, Unsupported
+from procdoe.source.text import Span
+
+_EXCERPT_WIDTH = 100
+
+
+class Status(IntEnum):
+    OK = 0
+    ERROR = 1
+    WRONG_CALL = 2
+    UNSUPPORTED = 3
+
+
+class Severity(Enum):
+    NOTE = "NOTE"
+    WARNING = "WARNING"
+    ERROR = "ERROR"
+    UNSUPPORTED = "UNSUPPORTED"
+
+
+@dataclass(frozen=True)
+class Message:
+    severity: Severity
+    cause: str
+    span: Span | None = None
+    mend: str = ""
+
+    def __str__(self) -> str:
+        lines = [f"{self.severity.value}: {self.cause}"]
+        if self.span and self.severity is not Severity.NOTE:
+            lines = [f"{self.span}: {lines[0]}", *_underlined(self.span)]
+        if self.mend:
+            lines.append(f"    {self.mend}")
+        return "\n".join(lines)
+
+
+def _underlined(span: Span) -> list[str]:
+    number, column = span.source.position(span.start)
+    skip = max(0, column - _EXCERPT_WIDTH * 3 // 4)
+    line = span.source.line(number).text[skip : skip + _EXCERPT_WIDTH]
+    line = "".join(letter if letter.isprintable() else " " for letter in line).rstrip()
+    indent = column - 1 - skip
+    length = max(1, min(span.end - span.start, len(line) - indent))
+    return [f"    {line}", f"    {' ' * indent}{'^' * length}"]
+
+
+class Log:
+    def __init__(self) -> None:
+        self.messages: list[Message] = []
+        self._seen: set[Message] = set()
+
+    def note(self, text: str) -> None:
+        self.messages.append(Message(Severity.NOTE, text))
+
+    def warn(self, cause: str, span: Span | None = None, mend: str = "") -> None:
+        self._add_once(Message(Severity.WARNING, cause, span, mend))
+
+    def report(self, problem: Problem, span: Span | None = None) -> None:
+        """Record a problem, at `span` if it knows no place of its own."""
+        severity = Severity.ERROR
+        if isinstance(problem, Unsupported):
+            severity = Severity.UNSUPPORTED
+        elif isinstance(problem, Skipped):
+            severity = Severity.WARNING
+        self._add_once(Message(severity, problem.cause, problem.span or span, problem.mend))
+
+    def _add_once(self, message: Message) -> None:
+        # Loops and BY groups meet the same fault many times.
+        if message not in self._seen:
+            self._seen.add(message)
+            self.messages.append(message)
+
+    @contextmanager
+    def recovering(self, span: Span | None) -> Iterator[None]:
+        """Record whatever stops the block, so that the run can go on after it."""
+        try:
+            yield
+        except Problem as problem:
+            self.report(problem, span)
+        except RecursionError:
+            self.report(Unsupported("This is nested too deeply."), span)
+        except MemoryError:
+            self.report(Unsupported("This needs more memory than the machine has."), span)
+        except Exception as defect:
+            cause = f"procdoe failed here ({type(defect).__name__}: {defect})."
+            mend = "This is a defect in procdoe. Please report it with this program."
+            self.report(Unsupported(cause, span, mend))
+
+    @property
+    def status(self) -> Status:
+        severities = {message.severity for message in self.messages}
+        if Severity.UNSUPPORTED in severities:
+            return Status.UNSUPPORTED
+        return Status.ERROR if Severity.ERROR in severities else Status.OK
+
+    def text(self, *, notes: bool = True) -> str:
+        shown = (m for m in self.messages if notes or m.severity is not Severity.NOTE)
+        return "".join(f"{message}\n" for message in shown)
