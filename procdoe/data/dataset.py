@@ -1,0 +1,85 @@
+"""A data set: named, typed columns that are never changed in place."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from procdoe.source.errors import ProgramError
+from procdoe.source.spelling import suggestion
+from procdoe.source.text import Word
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """Floats with NaN for missing, or strings without trailing blanks."""
+
+    name: str
+    values: NDArray[Any]
+    length: int = 8
+    label: str = ""
+    format: str = ""  # as its language writes it: 8.2 or F8.2
+    value_labels: Mapping[float | str, str] = field(default_factory=dict)
+    missing_ranges: tuple[tuple[float, float], ...] = ()  # codes that the user declared missing
+
+    @classmethod
+    def of(cls, name: str, values: Iterable[float] | Iterable[str], label: str = "") -> Variable:
+        """A variable of the type and length that its values need."""
+        array = np.asarray(values if isinstance(values, np.ndarray) else list(values))
+        if array.dtype.kind == "U":
+            return cls(name, array, max([1, *map(len, array.tolist())]), label)
+        return cls(name, array.astype(float), label=label)
+
+    @property
+    def is_text(self) -> bool:
+        return self.values.dtype.kind == "U"
+
+    @property
+    def missing(self) -> NDArray[np.bool_]:
+        missing: NDArray[np.bool_] = self.values == "" if self.is_text else np.isnan(self.values)
+        for low, high in self.missing_ranges:
+            missing |= (low <= self.values) & (self.values <= high)
+        return missing
+
+    def take(self, rows: NDArray[Any] | slice) -> Variable:
+        return replace(self, values=self.values[rows])
+
+
+class Dataset:
+    """Variables in order, found by name in any letter case."""
+
+    def __init__(self, variables: Iterable[Variable], rows: int | None = None) -> None:
+        self._variables = {variable.name.upper(): variable for variable in variables}
+        self.rows = next((len(v.values) for v in self), 0) if rows is None else rows
+
+    def __iter__(self) -> Iterator[Variable]:
+        return iter(self._variables.values())
+
+    def __contains__(self, name: str) -> bool:
+        return name.upper() in self._variables
+
+    def __getitem__(self, name: str) -> Variable:
+        return self._variables[name.upper()]
+
+    @property
+    def names(self) -> list[str]:
+        return [variable.name for variable in self]
+
+    def find(self, name: Word) -> Variable:
+        """The variable that a program names, or an error at that place."""
+        if name.text not in self:
+            mend = suggestion(name.text, self.names)
+            raise ProgramError(f"Variable {name.key} not found.", name.span, mend)
+        return self[name.text]
+
+    def take(self, rows: NDArray[Any] | slice) -> Dataset:
+        variables = [variable.take(rows) for variable in self]
+        return Dataset(variables, None if variables else len(np.arange(self.rows)[rows]))
+
+    def with_variables(self, variables: Iterable[Variable]) -> Dataset:
+        """A copy with these variables replacing their namesakes, or added at the end."""
+        return Dataset([*self, *variables], self.rows)

@@ -1,0 +1,1 @@
+"""Results as values, and the renderers that print them."""

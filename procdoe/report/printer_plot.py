@@ -1,0 +1,67 @@
+"""Scatter plots drawn with characters, as on a line printer."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from procdoe.report.numbers import fixed
+from procdoe.report.table import Scatter
+
+_COUNT_SYMBOLS = "123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ*"
+_MOST_INTERVALS = 6
+_COLUMNS_PER_INTERVAL = 10
+_ROWS_PER_INTERVAL = 4
+
+
+@dataclass(frozen=True)
+class Axis:
+    low: float
+    step: float
+    intervals: int
+
+    @classmethod
+    def covering(cls, values: Sequence[float]) -> "Axis":
+        """The finest axis with round ticks that holds the values."""
+        low, high = min(values), max(values)
+        if high - low <= 1e-12 * abs(high):
+            low, high = low - max(1, abs(low) / 10), high + max(1, abs(high) / 10)
+        power = 10.0 ** math.floor(math.log10((high - low) / _MOST_INTERVALS))
+        for step in (power * multiple for multiple in (1, 2, 5, 10, 20)):
+            first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
+            if last - first <= _MOST_INTERVALS:
+                break
+        return cls(first * step, step, last - first)
+
+    def place(self, value: float, per_interval: int) -> int:
+        return round((value - self.low) / self.step * per_interval)
+
+    def labels(self) -> list[str]:
+        decimals = max(0, -math.floor(math.log10(self.step) + 1e-9))
+        return [fixed(self.low + at * self.step, decimals) for at in range(self.intervals + 1)]
+
+
+def draw(plot: Scatter) -> list[str]:
+    """Each symbol counts the points at its place: 1 to 9, then A to Z, then a star."""
+    points = [(x, y) for x, y in zip(plot.x, plot.y, strict=True) if math.isfinite(x + y)]
+    if not points:
+        return [*plot.caption, "", "There are no points to plot."]
+    across, up = Axis.covering([x for x, _ in points]), Axis.covering([y for _, y in points])
+    counts = Counter(
+        (across.place(x, _COLUMNS_PER_INTERVAL), up.place(y, _ROWS_PER_INTERVAL)) for x, y in points
+    )
+    symbols = {at: _COUNT_SYMBOLS[min(n, len(_COUNT_SYMBOLS)) - 1] for at, n in counts.items()}
+    columns = range(across.intervals * _COLUMNS_PER_INTERVAL + 1)
+    y_labels = up.labels()
+    margin = max(4, *map(len, y_labels)) + 1
+    ticks = "".join("-" if column % _COLUMNS_PER_INTERVAL else "+" for column in columns)
+    border = f"{'':{margin}}+-{ticks}-+"
+    lines = [*plot.caption, "", plot.y_label, border]
+    for row in range(up.intervals * _ROWS_PER_INTERVAL, -1, -1):
+        tick, between = divmod(row, _ROWS_PER_INTERVAL)
+        label, edge = ("", "|") if between else (y_labels[tick], "+")
+        marks = "".join(symbols.get((column, row), " ") for column in columns)
+        lines.append(f"{label:>{margin - 1}} {edge} {marks} {edge}")
+    x_labels = "".join(label.center(_COLUMNS_PER_INTERVAL) for label in across.labels())
+    indent = " " * (margin + 2 - _COLUMNS_PER_INTERVAL // 2 + 1)
+    return [*lines, border, indent + x_labels, plot.x_label.center(len(border) + margin)]

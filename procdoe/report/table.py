@@ -1,0 +1,90 @@
+"""What procedures produce: tables, text and plots of full-precision values."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from procdoe.report.numbers import NumberFormat
+
+
+class Value(NamedTuple):
+    """A number that brings its own format: in running text, or unlike the rest of its column."""
+
+    number: float
+    format: NumberFormat
+    width: int = 0
+
+    def __str__(self) -> str:
+        return self.format(self.number).rjust(self.width)
+
+
+# None is an empty cell; NaN is a missing value, which prints as a dot.
+Cell = float | str | Value | None
+Row = Sequence[Cell]
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of text, or of numbers if it has a format. All from `width` on are layout hints."""
+
+    name: str
+    heading: str = ""  # a line feed stacks it
+    format: NumberFormat | None = None
+    width: int = 0  # at least
+    align: Literal["left", "right", "center"] | None = None  # default: text left, numbers right
+    is_label: bool = False  # names the row, so every panel repeats it
+    spanner: str = ""  # a heading shared with the neighbours that have the same one
+    gap: int | None = None  # blanks before the column, if not the table's own
+    folds: bool = False  # a heading that is too long stacks instead of widening the column
+    flows: bool = False  # text that is too long for the page wraps within the column
+    hidden: bool = False  # part of the data but not printed
+
+    @property
+    def label(self) -> str:
+        return " ".join(self.heading.split())
+
+
+@dataclass(frozen=True)
+class Table:
+    """`name` is SAS's ODS name or SPSS's title. `keys` tell it from others of that name."""
+
+    name: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    caption: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    keys: Mapping[str, str | float] = field(default_factory=dict)
+    double_spaced: bool = False
+    breaks: frozenset[int] = frozenset()  # rows that have an empty line above them
+    is_matrix: bool = False  # its columns are alike: narrow them, and split them evenly
+    spanner_fill: str = " "
+    least_gap: int = 2
+
+
+@dataclass(frozen=True)
+class Text:
+    """Lines of prose, each a string or a sequence of strings and values.
+
+    `name` is that of the table that it introduces, so that the two are selected together.
+    """
+
+    lines: Sequence[str | Sequence[str | Value]]
+    name: str = ""
+
+    def strings(self) -> list[str]:
+        return ["".join(map(str, line)) for line in self.lines]
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """A scatter plot, drawn with characters in a listing."""
+
+    name: str
+    caption: Sequence[str]
+    x: Sequence[float]
+    y: Sequence[float]
+    x_label: str
+    y_label: str
+
+
+Item = Table | Text | Scatter
