@@ -1,0 +1,1 @@
+"""Factorial algebra. Arrays in, arrays out."""

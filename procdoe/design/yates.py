@@ -1,0 +1,27 @@
+"""Yates' algorithm for complete factorials with any numbers of levels."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def helmert_basis(levels: int) -> NDArray[np.float64]:
+    """Orthonormal rows: the mean, then each level against those before it."""
+    basis = np.tril(-np.ones((levels, levels)), -1) + np.diag(np.arange(levels))
+    basis[0] = 1
+    norms: NDArray[np.float64] = np.linalg.norm(basis, axis=1, keepdims=True)
+    return basis / norms
+
+
+def orthonormal_contrasts(
+    table: NDArray[np.float64],
+) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    """Yates' algorithm as generalised by Good (1958): one pass over the table for each factor.
+
+    `table` has an axis for each factor and a last one for the responses. The result has a row for
+    each single degree of freedom, and says which effect each belongs to: bit i marks factor i.
+    """
+    effects = np.zeros((), dtype=np.int64)
+    for axis, levels in enumerate(table.shape[:-1]):
+        table = np.moveaxis(np.tensordot(helmert_basis(levels), table, (1, axis)), 0, axis)
+        effects = np.add.outer(effects, (np.arange(levels) > 0).astype(np.int64) << axis)
+    return table.reshape(-1, table.shape[-1]), effects.ravel()

@@ -1,0 +1,135 @@
+"""Reducing rows of data to cells: all that a linear model needs to know of them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from procdoe.stats.arrays import Floats, Ints, group_means, group_rows, ratio
+
+_MOST_EXACT_DECIMALS = 9
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Counts, means and scatter of some variables at each combination of levels that occurs.
+
+    Means are held relative to `origin`, so that a large constant in the data costs no digits.
+    The cross-products of the rows of `deviations` in one cell are that cell's centred ones.
+    """
+
+    factors: tuple[str, ...]
+    levels: Ints  # cells by factors
+    counts: Floats
+    weights: Floats
+    origin: Floats
+    centered_means: Floats  # cells by variables
+    deviations: Floats
+    cell_of_row: Ints
+
+    @classmethod
+    def of(
+        cls,
+        factors: Mapping[str, Ints],
+        values: Floats,
+        weights: Floats | None = None,
+        frequencies: Floats | None = None,
+    ) -> Cells:
+        """Reduce complete rows. `factors` holds level codes from 0; `values` is rows by variables."""
+        rows = len(values)
+        codes = np.array(list(factors.values()), dtype=np.intp).reshape(len(factors), rows).T
+        levels, cell_of_row = group_rows(codes)
+        repeats = np.ones(rows) if frequencies is None else frequencies
+        mass = repeats if weights is None else repeats * weights
+        origin = np.zeros(values.shape[1])
+        centered = np.empty_like(values, dtype=float)
+        for at, column in enumerate(values.T):
+            origin[at], centered[:, at] = _shifted(column)
+        means = group_means(cell_of_row, centered, mass)
+        return cls(
+            factors=tuple(factors),
+            levels=levels,
+            counts=np.bincount(cell_of_row, repeats).astype(float),
+            weights=np.bincount(cell_of_row, mass).astype(float),
+            origin=origin,
+            centered_means=means,
+            deviations=(centered - means[cell_of_row]) * np.sqrt(mass)[:, None],
+            cell_of_row=cell_of_row,
+        )
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    @property
+    def n(self) -> float:
+        return float(self.counts.sum())
+
+    @property
+    def means(self) -> Floats:
+        return self.centered_means + self.origin
+
+    @cached_property
+    def variances(self) -> Floats:
+        """Cells by variables; NaN where a cell has a single observation."""
+        squares = [np.bincount(self.cell_of_row, c * c, len(self)) for c in self.deviations.T]
+        df = np.where(self.counts > 1, self.counts - 1, np.nan)
+        return ratio(np.array(squares, dtype=float).T, df[:, None])
+
+    @cached_property
+    def within_sscp(self) -> Floats:
+        return self.deviations.T @ self.deviations
+
+    def sscp(self, cell: int) -> Floats:
+        rows = self.deviations[self.cell_of_row == cell]
+        return rows.T @ rows
+
+    def grouped(self, factors: Sequence[str]) -> tuple[Ints, Ints]:
+        """The combinations of these factors' levels that occur, and the one of each cell."""
+        return group_rows(self.levels[:, [self.factors.index(name) for name in factors]])
+
+    def margin(self, factors: Sequence[str]) -> Cells:
+        """The coarser cells of some of the factors."""
+        levels, groups = self.grouped(factors)
+        means = group_means(groups, self.centered_means, self.weights)
+        between = (self.centered_means - means[groups]) * np.sqrt(self.weights)[:, None]
+        return Cells(
+            factors=tuple(factors),
+            levels=levels,
+            counts=np.bincount(groups, self.counts).astype(float),
+            weights=np.bincount(groups, self.weights).astype(float),
+            origin=self.origin,
+            centered_means=means,
+            deviations=np.vstack([self.deviations, between]),
+            cell_of_row=np.concatenate([groups[self.cell_of_row], groups]),
+        )
+
+    def transformed(self, matrix: Floats) -> Cells:
+        """The cells of new variables: each column of `matrix` combines the old ones."""
+        return replace(
+            self,
+            origin=self.origin @ matrix,
+            centered_means=self.centered_means @ matrix,
+            deviations=self.deviations @ matrix,
+        )
+
+
+def _shifted(column: Floats) -> tuple[float, Floats]:
+    """A value near the middle of a column, and the column less that value.
+
+    Data typed as short decimals are shifted as whole numbers, which undoes the error of their
+    rounding to binary. Without that, 1000000000000.4 keeps only four digits of its variation.
+    """
+    middle = float(column.mean()) if len(column) else 0.0
+    largest = float(np.abs(column).max(initial=0))
+    for scale in (10.0**decimals for decimals in range(_MOST_EXACT_DECIMALS + 1)):
+        if largest * scale > 2**52:
+            break
+        if round(column[0] * scale) / scale == column[0]:
+            whole = np.round(column * scale)
+            if np.array_equal(whole / scale, column):
+                shift = round(middle * scale)
+                return shift / scale, (whole - shift) / scale
+    return middle, column - middle

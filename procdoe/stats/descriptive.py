@@ -1,0 +1,33 @@
+"""Summaries of cells and of samples."""
+
+import numpy as np
+from scipy import special
+
+from procdoe.stats.arrays import Floats, group_means
+from procdoe.stats.cells import Cells
+from procdoe.stats.inference import Estimates
+
+
+def cell_means(cells: Cells, variable: int) -> Estimates:
+    """Each cell's mean, with a standard error from that cell alone."""
+    errors = np.sqrt(cells.variances[:, variable] / cells.weights)
+    return Estimates(cells.means[:, variable], errors, cells.counts - 1)
+
+
+def marginal_means(cells: Cells, factors: list[str], values: Floats) -> tuple[Floats, Floats]:
+    """Averages of a value of each cell over the other factors: weighted by size, and not."""
+    groups = cells.grouped(factors)[1]
+    weighted = group_means(groups, values, cells.weights)
+    return weighted, group_means(groups, values, np.ones(len(cells)))
+
+
+def normal_scores(values: Floats) -> Floats:
+    """Expected normal deviates by Blom's formula. Ties take their mean rank."""
+    _, group, ties = np.unique(values.round(12), return_inverse=True, return_counts=True)
+    ranks = (np.cumsum(ties) - (ties - 1) / 2)[group]
+    return np.asarray(special.ndtri((ranks - 3 / 8) / (len(values) + 1 / 4)), dtype=np.float64)
+
+
+def standardized(values: Floats) -> Floats:
+    spread = values.std(ddof=1) if len(values) > 1 else 0
+    return (values - values.mean()) / spread if spread else np.zeros_like(values)

@@ -1,0 +1,207 @@
+"""The one solver: least squares on cells, for any coding of the terms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from procdoe.stats.arrays import Flags, Floats, Ints, group_means
+from procdoe.stats.cells import Cells
+from procdoe.stats.orthogonal import NEGLIGIBLE, orthonormalize, row_basis
+
+SINGULAR = 1e-7  # SAS's default share of a column's variation that must be its own
+ESTIMABLE = 1e-4  # SAS's default tolerance in the check of estimability
+_ROUNDING_NOISE = 1e-26  # a share of the total sum of squares
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """A term's columns: their values in each cell, times one of the cells' variables if any."""
+
+    coding: Floats
+    covariate: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Squares:
+    """Sums of squares and cross-products of the responses, with their degrees of freedom."""
+
+    df: float
+    sscp: Floats
+
+    @classmethod
+    def of(cls, components: Floats) -> Squares:
+        """From orthonormal components: a row for each degree of freedom."""
+        return cls(len(components), components.T @ components)
+
+    def __add__(self, other: Squares) -> Squares:
+        return Squares(self.df + other.df, self.sscp + other.sscp)
+
+    def ss(self, response: int) -> float:
+        return float(self.sscp[response, response])
+
+    def ms(self, response: int) -> float:
+        return self.ss(response) / self.df if self.df > 0 else np.nan
+
+    def transformed(self, matrix: Floats) -> Squares:
+        """For new responses: each column of `matrix` combines the old ones."""
+        return Squares(self.df, matrix.T @ self.sscp @ matrix)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """X = QR in the order written, without the columns that depend on earlier ones.
+
+    Leaving those at zero gives the solution of SAS's sweep operator (a g2 inverse).
+    A "function" below is a row of coefficients, one for each column of X.
+    """
+
+    blocks: Sequence[slice]  # the columns of each term
+    kept: Ints
+    r: Floats  # Q'X
+    effects: Floats  # Q'Y
+    error: Squares
+
+    @property
+    def rank(self) -> int:
+        return len(self.kept)
+
+    @property
+    def width(self) -> int:
+        return int(self.r.shape[1])
+
+    def columns(self, blocks: Sequence[int]) -> Ints:
+        every = np.arange(self.width)
+        return np.concatenate([every[:0], *(every[self.blocks[at]] for at in blocks)])
+
+    def rows(self, block: int) -> Ints:
+        """The rows of R that a term's columns added."""
+        span = self.blocks[block]
+        return np.flatnonzero((span.start <= self.kept) & (self.kept < span.stop))
+
+    @cached_property
+    def _r_inverse(self) -> Floats:
+        return np.linalg.inv(np.triu(self.r[:, self.kept])).astype(np.float64)
+
+    @cached_property
+    def solution(self) -> Floats:
+        """Columns of X by responses."""
+        solution = np.zeros((self.width, self.effects.shape[1]))
+        solution[self.kept] = self._r_inverse @ self.effects
+        return solution
+
+    @cached_property
+    def inverse(self) -> Floats:
+        """The generalised inverse of X'X that belongs to the solution."""
+        inverse = np.zeros((self.width, self.width))
+        inverse[np.ix_(self.kept, self.kept)] = self._r_inverse @ self._r_inverse.T
+        return inverse
+
+    @cached_property
+    def general_form(self) -> Floats:
+        """A basis of the estimable functions: the non-zero rows of (X'X)^- X'X."""
+        form = self._r_inverse @ self.r
+        sizes = np.linalg.norm(self.r, axis=0)
+        form[np.abs(form) * sizes[self.kept, None] <= NEGLIGIBLE * sizes] = 0
+        form[:, self.kept] = np.eye(self.rank)
+        return form
+
+    def is_estimable(self, functions: Floats, tolerance: float = ESTIMABLE) -> Flags:
+        """SAS's check: |L - LH| is small against |L|, or against 1 where L is 0."""
+        gaps = np.abs(functions - functions[:, self.kept] @ self.general_form)
+        return np.all(gaps <= tolerance * np.where(functions == 0, 1, np.abs(functions)), axis=1)
+
+    def whitened(self, functions: Floats) -> Floats:
+        """W with L b = W Q'y, so that WW' is the covariance of L b over the error variance."""
+        return functions[:, self.kept] @ self._r_inverse
+
+    def test_basis(self, functions: Floats) -> Floats:
+        return row_basis(self.whitened(functions))
+
+    def test(self, functions: Floats) -> Squares:
+        """The squares for the hypothesis that estimable functions are zero."""
+        return Squares.of(self.test_basis(functions) @ self.effects)
+
+    def sequential(self, block: int) -> Squares:
+        """The reduction that a term adds to the terms before it."""
+        return Squares.of(self.effects[self.rows(block)])
+
+
+def solve(
+    cells: Cells,
+    blocks: Sequence[Block],
+    responses: Sequence[int],
+    singular: float = SINGULAR,
+    absorbed: Ints | None = None,
+) -> Fit:
+    """Weighted least squares by QR, on a row for each cell and a few for the scatter within them.
+
+    `absorbed` puts the cells in groups whose means are swept out of everything first.
+    """
+    has_intercept = bool(blocks) and blocks[0].covariate is None and _is_ones(blocks[0].coding)
+    origin = cells.origin[responses]
+    means = cells.means
+    between = np.hstack(
+        [
+            *(b.coding if b.covariate is None else b.coding * means[:, [b.covariate]] for b in blocks),
+            cells.centered_means[:, responses] + (0 if has_intercept or absorbed is not None else origin),
+        ]
+    )
+    width = between.shape[1] - len(responses)
+    within = _within_rows(cells, blocks, responses)
+    scatter = np.einsum("ij,ij->j", within, within)
+    uncorrected = cells.weights @ between**2 + scatter
+    variation = uncorrected
+    if has_intercept or absorbed is not None:
+        middle = cells.weights @ between / cells.weights.sum()
+        variation = cells.weights @ (between - middle) ** 2 + scatter
+    if absorbed is not None:
+        between = between - group_means(absorbed, between, cells.weights)[absorbed]
+    rows = np.vstack([between * np.sqrt(cells.weights)[:, None], within])
+    x, y = rows[:, :width], rows[:, width:]
+    basis, kept = orthonormalize(x, (singular * variation + 1e-24 * uncorrected)[:width])
+    effects = basis @ y
+    residuals = y - basis.T @ effects
+    r = basis @ x
+    r[kept[:, None] > np.arange(width)] = 0
+    # Exact zeros keep rounding noise from becoming the numerator or denominator of an F.
+    noise = _ROUNDING_NOISE * uncorrected[width:]
+    effects[effects**2 <= noise] = 0
+    residuals[:, np.einsum("ij,ij->j", residuals, residuals) <= noise] = 0
+    if has_intercept:
+        effects[0] += r[0, 0] * origin
+    df = cells.n - len(kept) - (0 if absorbed is None else int(absorbed.max()) + 1)
+    edges = accumulate((block.coding.shape[1] for block in blocks), initial=0)
+    spans = [slice(start, stop) for start, stop in pairwise(edges)]
+    return Fit(spans, kept, r, effects, Squares(df, residuals.T @ residuals))
+
+
+def _is_ones(coding: Floats) -> bool:
+    return coding.shape[1] == 1 and bool(np.all(coding == 1))
+
+
+def _within_rows(cells: Cells, blocks: Sequence[Block], responses: Sequence[int]) -> Floats:
+    """Rows with the same cross-products as the deviations of X and Y from their cell means.
+
+    Only covariates vary within a cell, so cells that code them alike are pooled.
+    """
+    codings = [block.coding for block in blocks if block.covariate is not None]
+    pool_of_cell = np.zeros(len(cells), dtype=np.intp)
+    if codings:
+        pool_of_cell = np.unique(np.hstack(codings), axis=0, return_inverse=True)[1].ravel()
+    pool_of_row = pool_of_cell[cells.cell_of_row]
+    pools = []
+    for pool, cell in enumerate(np.unique(pool_of_cell, return_index=True)[1]):
+        root = np.linalg.qr(cells.deviations[pool_of_row == pool], mode="r")
+        parts = [
+            np.zeros((len(root), block.coding.shape[1]))
+            if block.covariate is None
+            else np.outer(root[:, block.covariate], block.coding[cell])
+            for block in blocks
+        ]
+        pools.append(np.hstack([*parts, root[:, responses]]))
+    return np.vstack(pools)
