@@ -50,11 +50,21 @@ class Variable:
 
 
 class Dataset:
-    """Variables in order, found by name in any letter case."""
+    """Variables in order, found by name in any letter case.
 
-    def __init__(self, variables: Iterable[Variable], rows: int | None = None) -> None:
+    Rows are numbered from 1, and keep their `numbers` when others are selected away.
+    """
+
+    def __init__(
+        self, variables: Iterable[Variable], numbers: NDArray[np.intp] | None = None
+    ) -> None:
         self._variables = {variable.name.upper(): variable for variable in variables}
-        self.rows = next((len(v.values) for v in self), 0) if rows is None else rows
+        count = next((len(variable.values) for variable in self), 0)
+        self.numbers = np.arange(1, count + 1) if numbers is None else numbers
+
+    @property
+    def rows(self) -> int:
+        return len(self.numbers)
 
     def __iter__(self) -> Iterator[Variable]:
         return iter(self._variables.values())
@@ -77,9 +87,8 @@ class Dataset:
         return self[name.text]
 
     def take(self, rows: NDArray[Any] | slice) -> Dataset:
-        variables = [variable.take(rows) for variable in self]
-        return Dataset(variables, None if variables else len(np.arange(self.rows)[rows]))
+        return Dataset((variable.take(rows) for variable in self), self.numbers[rows])
 
     def with_variables(self, variables: Iterable[Variable]) -> Dataset:
         """A copy with these variables replacing their namesakes, or added at the end."""
-        return Dataset([*self, *variables], self.rows)
+        return Dataset([*self, *variables], self.numbers)

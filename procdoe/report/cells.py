@@ -11,7 +11,9 @@ from procdoe.report.table import Cell, Column, Table, Value
 def settled_columns(table: Table) -> list[Column]:
     """The columns with their decimals decided from the values that they hold."""
     pools: dict[object, list[float]] = defaultdict(list)
-    keys = [c.format if getattr(c.format, "group", "") else at for at, c in enumerate(table.columns)]
+    keys = [
+        c.format if getattr(c.format, "group", "") else at for at, c in enumerate(table.columns)
+    ]
     for at, key in enumerate(keys):
         cells = (row[at] for row in table.rows)
         pools[key] += (c for c in cells if isinstance(c, float | int) and math.isfinite(c))

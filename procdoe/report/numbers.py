@@ -135,6 +135,20 @@ class Digits(NumberFormat):
 
 
 @dataclass(frozen=True)
+class Ranged(NumberFormat):
+    """Decimals by the size of each value, in a few steps, after SAS's D format."""
+
+    width: int = 8
+
+    def finite(self, value: float) -> str:
+        size = abs(value)
+        if size == 0 or size < 1e-4:
+            return best(value, self.width)
+        steps = ((1e-3, 6), (1e-2, 5), (1e2, 4), (1e5, 1))
+        return Fixed(next((d for limit, d in steps if size < limit), 0), self.width).finite(value)
+
+
+@dataclass(frozen=True)
 class Needed(NumberFormat):
     """The fewest decimals that show each value of a column as `width` columns would.
 

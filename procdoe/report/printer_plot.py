@@ -1,4 +1,4 @@
-"""Scatter plots drawn with characters, as on a line printer."""
+"""Plots drawn with characters, as on a line printer."""
 
 import math
 from collections import Counter
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from procdoe.report.numbers import fixed
-from procdoe.report.table import Scatter
+from procdoe.report.table import Boxes, Plot, Scatter
 
 _COUNT_SYMBOLS = "123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ*"
 _MOST_INTERVALS = 6
@@ -36,12 +36,38 @@ class Axis:
     def place(self, value: float, per_interval: int) -> int:
         return round((value - self.low) / self.step * per_interval)
 
+    def ruler(self) -> str:
+        return "+".ljust(_COLUMNS_PER_INTERVAL, "-") * self.intervals + "+"
+
+    def label_line(self) -> str:
+        """Starts four columns before the ruler."""
+        return "".join(label.center(_COLUMNS_PER_INTERVAL) for label in self.labels())
+
     def labels(self) -> list[str]:
         decimals = max(0, -math.floor(math.log10(self.step) + 1e-9))
         return [fixed(self.low + at * self.step, decimals) for at in range(self.intervals + 1)]
 
 
-def draw(plot: Scatter) -> list[str]:
+def draw(plot: Plot) -> list[str]:
+    return _scatter(plot) if isinstance(plot, Scatter) else _boxes(plot)
+
+
+def _boxes(plot: Boxes) -> list[str]:
+    """A line for each box: whiskers of dashes, a star at the median, and an O for each outlier."""
+    axis = Axis.covering([value for box in plot.boxes for value in (*box.hinges, *box.outliers)])
+    width = axis.intervals * _COLUMNS_PER_INTERVAL + 1
+    margin = max(4, *(len(box.label) for box in plot.boxes)) + 2
+    lines = [*plot.caption, ""]
+    for box in plot.boxes:
+        low, first, median, third, high = (axis.place(v, _COLUMNS_PER_INTERVAL) for v in box.hinges)
+        marks = dict.fromkeys(range(low, high + 1), "-") | dict.fromkeys(range(first, third), "=")
+        marks |= {axis.place(value, _COLUMNS_PER_INTERVAL): "O" for value in box.outliers}
+        marks |= {low: "X", high: "X"} | {first: "[", third: "]"} | {median: "*"}
+        lines.append(box.label.ljust(margin) + "".join(marks.get(at, " ") for at in range(width)))
+    return [*lines, " " * margin + axis.ruler(), " " * (margin - 4) + axis.label_line()]
+
+
+def _scatter(plot: Scatter) -> list[str]:
     """Each symbol counts the points at its place: 1 to 9, then A to Z, then a star."""
     points = [(x, y) for x, y in zip(plot.x, plot.y, strict=True) if math.isfinite(x + y)]
     if not points:
@@ -54,14 +80,12 @@ def draw(plot: Scatter) -> list[str]:
     columns = range(across.intervals * _COLUMNS_PER_INTERVAL + 1)
     y_labels = up.labels()
     margin = max(4, *map(len, y_labels)) + 1
-    ticks = "".join("-" if column % _COLUMNS_PER_INTERVAL else "+" for column in columns)
-    border = f"{'':{margin}}+-{ticks}-+"
+    border = f"{'':{margin}}+-{across.ruler()}-+"
     lines = [*plot.caption, "", plot.y_label, border]
     for row in range(up.intervals * _ROWS_PER_INTERVAL, -1, -1):
         tick, between = divmod(row, _ROWS_PER_INTERVAL)
         label, edge = ("", "|") if between else (y_labels[tick], "+")
         marks = "".join(symbols.get((column, row), " ") for column in columns)
         lines.append(f"{label:>{margin - 1}} {edge} {marks} {edge}")
-    x_labels = "".join(label.center(_COLUMNS_PER_INTERVAL) for label in across.labels())
-    indent = " " * (margin + 2 - _COLUMNS_PER_INTERVAL // 2 + 1)
-    return [*lines, border, indent + x_labels, plot.x_label.center(len(border) + margin)]
+    x_labels = " " * (margin - 2) + across.label_line()
+    return [*lines, border, x_labels, plot.x_label.center(len(border) + margin)]

@@ -27,14 +27,21 @@ def render(document: Document) -> str:
 
 
 def _page_break(setup: PageSetup) -> str:
-    return "\f" if setup.page_break == "\f" else f"\n{setup.page_break * setup.width}".rstrip() + "\n\n"
+    return (
+        "\f"
+        if setup.page_break == "\f"
+        else f"\n{setup.page_break * setup.width}".rstrip() + "\n\n"
+    )
 
 
 def _top(section: Section, created: datetime, number: int) -> list[str]:
     setup = section.setup
     lines = _title_lines(setup, created, number)
     if section.by_line:
-        lines += ["", *(_by_line(line, setup) for line in balanced_lines(section.by_line, setup.width - 4))]
+        lines += [
+            "",
+            *(_by_line(line, setup) for line in balanced_lines(section.by_line, setup.width - 4)),
+        ]
     if section.heading:
         lines += ["", *paragraphs(section.heading, setup)]
     return [*lines, ""]

@@ -10,7 +10,6 @@ from procdoe.report.cells import alignment, printed_columns
 from procdoe.report.document import PageSetup
 from procdoe.report.table import Column, Table
 
-_WIDEST_GAP = 4
 _CLOSED_GAP = 2
 
 
@@ -38,7 +37,7 @@ def lay_out(table: Table, setup: PageSetup) -> list[Panel]:
         strips = _narrowed(strips, table, setup.width)
     panels = _split(strips, table, setup.width)
     gaps = [
-        next((g for g in range(_WIDEST_GAP, 0, -1) if _fits(panel, g, setup.width)), 1)
+        next((g for g in range(table.widest_gap, 0, -1) if _fits(panel, g, setup.width)), 1)
         for panel in panels
     ]
     return [
@@ -48,10 +47,9 @@ def lay_out(table: Table, setup: PageSetup) -> list[Panel]:
 
 
 def _strip(column: Column, cells: list[str]) -> _Strip:
-    width = max([column.width, *map(len, cells)])
+    width = max(column.width, max(map(len, cells), default=0) + column.padding)
     heading = column.heading.split("\n") if column.heading else []
-    # A column without a set width gives a little rather than stack its heading.
-    if column.folds and len(column.heading) > (column.width or width * 1.2):
+    if column.folds and len(column.heading) > width:
         width = max(width, *map(len, column.heading.split()))
         heading = textwrap.wrap(column.heading, width, break_on_hyphens=False)
     return _Strip(column, heading, cells, max([width, *map(len, heading)]))
@@ -196,15 +194,15 @@ def _headings(strips: list[_Strip], gaps: list[int], fill: str) -> list[str]:
         start, end = members[0][1] - members[0][0].width, members[-1][1]
         base = max(len(strip.heading) for strip, _ in members)
         texts = spanner.split("\n")
-        if max(map(len, texts)) > end - start:
-            if start == gaps[0] and len(spanner) <= end:  # it may reach into the left margin
+        if max(map(len, texts)) > end - start and start == gaps[0]:
+            if len(spanner) <= end:  # it may reach into the left margin
                 put(base, end - len(spanner), spanner)
                 continue
             texts = textwrap.wrap(spanner, end - start, break_long_words=False)
             if max(map(len, texts)) > end - start:
                 base = len(lines)
         for level, text in enumerate(reversed(texts), base):
-            indent = max(0, (end - start - len(text)) // 2)
+            indent = max(0, (end - start - len(text) + bool(members[0][0].column.format)) // 2)
             put(level, start, (fill * indent + text).ljust(end - start, fill))
     return lines[::-1]
 

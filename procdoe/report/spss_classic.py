@@ -31,7 +31,7 @@ def render(document: Document) -> str:
 
 def _item(item: Item, setup: PageSetup) -> list[str]:
     def localize(number: str) -> str:
-        return re.sub(r"\.(?=\d)", setup.decimal_mark, number)
+        return re.sub(r"(?<![^\W\d])\.(?=\d)", setup.decimal_mark, number)
 
     rule = " -" * (_WIDE_RULE if setup.width >= WIDE_PAGE else _NARROW_RULE)
     if isinstance(item, Text):
@@ -41,7 +41,8 @@ def _item(item: Item, setup: PageSetup) -> list[str]:
         ]
         return [*lines, "", rule] if item.name else lines
     body = _table(item, setup.width - 1, localize) if isinstance(item, Table) else draw(item)
-    return [*(f" {line}" for line in body), "", rule]
+    runs_on = isinstance(item, Table) and item.runs_on
+    return [*(f" {line}" for line in body), *([] if runs_on else ["", rule])]
 
 
 def _table(table: Table, page_width: int, localize: Callable[[str], str]) -> list[str]:
@@ -50,7 +51,7 @@ def _table(table: Table, page_width: int, localize: Callable[[str], str]) -> lis
         if column.format:
             cells = [localize(cell) for cell in cells]
         strips.append((column, cells))
-    lines = list(table.caption)
+    lines = list(map(localize, table.caption))
     for at, panel in enumerate(_panels(strips, page_width)):
         lines += [""] * bool(at) + _panel(table, panel)
     return [*lines, "", *table.notes] if table.notes else lines
@@ -91,6 +92,10 @@ def _panel(table: Table, strips: list[_Strip]) -> list[str]:
         first, *rest = row
         # SPSS breaks a long label at the column's edge, even inside a word.
         edge = widths[0] - 1
-        more = [first[i : i + edge] for i in range(edge, len(first), edge)] if strips[0][0].flows else []
+        more = (
+            [first[i : i + edge] for i in range(edge, len(first), edge)]
+            if strips[0][0].flows
+            else []
+        )
         lines += [line([first[:edge] if more else first, *rest]), *more]
     return lines

@@ -21,6 +21,7 @@ class Value(NamedTuple):
 # None is an empty cell; NaN is a missing value, which prints as a dot.
 Cell = float | str | Value | None
 Row = Sequence[Cell]
+Line = str | Sequence[str | Value]
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Column:
     is_label: bool = False  # names the row, so every panel repeats it
     spanner: str = ""  # a heading shared with the neighbours that have the same one
     gap: int | None = None  # blanks before the column, if not the table's own
+    padding: int = 0  # room beyond the widest cell
     folds: bool = False  # a heading that is too long stacks instead of widening the column
     flows: bool = False  # text that is too long for the page wraps within the column
     hidden: bool = False  # part of the data but not printed
@@ -57,8 +59,10 @@ class Table:
     double_spaced: bool = False
     breaks: frozenset[int] = frozenset()  # rows that have an empty line above them
     is_matrix: bool = False  # its columns are alike: narrow them, and split them evenly
+    runs_on: bool = False  # no rule parts it from the next item
     spanner_fill: str = " "
     least_gap: int = 2
+    widest_gap: int = 4
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,7 @@ class Text:
     `name` is that of the table that it introduces, so that the two are selected together.
     """
 
-    lines: Sequence[str | Sequence[str | Value]]
+    lines: Sequence[Line]
     name: str = ""
 
     def strings(self) -> list[str]:
@@ -87,4 +91,20 @@ class Scatter:
     y_label: str
 
 
-Item = Table | Text | Scatter
+class Box(NamedTuple):
+    label: str
+    hinges: tuple[float, float, float, float, float]  # whisker, quartile, median, quartile, whisker
+    outliers: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Boxes:
+    """Box plots on one scale."""
+
+    name: str
+    caption: Sequence[str]
+    boxes: Sequence[Box]
+
+
+Plot = Scatter | Boxes
+Item = Table | Text | Plot

@@ -1,0 +1,1 @@
+"""The DATA step: parsed, compiled once to closures, then run."""

@@ -1,0 +1,155 @@
+"""Statements that act at once, wherever they stand."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from procdoe.sas import ast, ods, syntax
+from procdoe.sas import options as opt
+from procdoe.sas.declarations import STATEMENT_GAP, Form, Statement
+from procdoe.sas.scanner import first_word
+from procdoe.sas.session import Session
+from procdoe.source.errors import ProgramError, Unsupported
+from procdoe.source.parsing import Grammar
+from procdoe.source.text import Span, Word
+
+_MOST_TITLES = 10
+_SWITCHES = {"CENTER": "centered", "DATE": "dated", "NUMBER": "numbered"}
+
+SYSTEM_OPTIONS: opt.Declared = {
+    "LINESIZE|LS": opt.number(64, 256, whole=True),
+    "PAGESIZE|PS": opt.number(15, 32767, whole=True),
+    "PAGENO": opt.number(1, 2**31, whole=True),
+    "FORMDLIM": opt.TEXT,
+    **opt.each(opt.FLAG, "CENTER|CENTRE NOCENTER|NOCENTRE DATE NODATE NUMBER NONUMBER"),
+    **opt.each(opt.FLAG, "BYLINE NOBYLINE"),
+    **opt.each(
+        opt.LOOKS,
+        "FORMCHAR ORIENTATION PAPERSIZE LEFTMARGIN RIGHTMARGIN TOPMARGIN BOTTOMMARGIN NOTES "
+        "NONOTES SOURCE NOSOURCE SOURCE2 NOSOURCE2 MPRINT NOMPRINT MLOGIC NOMLOGIC SYMBOLGEN "
+        "NOSYMBOLGEN MACROGEN NOMACROGEN MERROR NOMERROR SERROR NOSERROR STIMER NOSTIMER "
+        "FULLSTIMER NOFULLSTIMER OVP NOOVP ERRORS MSGLEVEL COMPRESS DTRESET NODTRESET LABEL "
+        "SKIP DEVICE FONT SYSPRINTFONT QUOTELENMAX NOQUOTELENMAX FMTERR REPLACE XWAIT NOXWAIT "
+        "XSYNC NOXSYNC THREADS NOTHREADS MEMSIZE SORTSIZE DETAILS NODETAILS MAUTOSOURCE "
+        "NOSYNTAXCHECK PRINTERPATH NOCAPS AUTOCORRECT VALIDVARNAME",
+    ),
+    **opt.each(
+        opt.GAP,
+        "OBS FIRSTOBS MISSING NOLABEL YEARCUTOFF CAPS NOFMTERR FMTSEARCH USER NOREPLACE S S2 "
+        "NOAUTOCORRECT SASAUTOS LOCALE ENCODING _LAST_ MINOPERATOR MSTORED SASMSTORE CMPLIB",
+    ),
+}
+
+
+class _TitleNodes:
+    def title(self, _: Span, *parts: Word) -> str:
+        """Quoted pieces are joined, and the font options among them passed over."""
+        strings = [part.unquoted for part in parts if part.kind == "STRING"]
+        bare = [part for part in parts if part.kind == "TEXT"]
+        if strings and not bare:
+            return "".join(strings)
+        return " ".join(part.unquoted for part in parts if part.kind != "STYLE")
+
+
+_title = Grammar("sas/title.lark", _TitleNodes(), "title").rule("title")
+
+
+def _titles(statement: Statement, session: Session) -> None:
+    """Setting line n clears the lines below it."""
+    word = first_word(statement.span)[0]
+    assert word
+    number = int(re.sub(r"\D", "", word.text)[:3] or 1)
+    if not 1 <= number <= _MOST_TITLES:
+        raise ProgramError(f"Lines are numbered from 1 to {_MOST_TITLES}.", word.span)
+    name = "titles" if statement.keyword == "TITLE" else "footnotes"
+    output = session.output
+    lines = [*getattr(output.setup, name), *[""] * number][: number - 1]
+    lines.append(statement.body.replace("\n", "").replace("\t", " "))
+    while lines and not lines[-1]:
+        lines.pop()
+    if name == "titles":
+        output.setup = replace(output.setup, titles=tuple(lines))
+    else:
+        output.setup = replace(output.setup, footnotes=tuple(lines))
+
+
+def _options(statement: Statement, session: Session) -> None:
+    """Each option stands alone: a bad one does not cost the others."""
+    output = session.output
+    for written in statement.body:
+        with session.log.recovering(written.span):
+            for name, setting in opt.bind(
+                [written], SYSTEM_OPTIONS, "OPTIONS", session.log
+            ).written:
+                value, switch = setting.value, name.removeprefix("NO")
+                if name == "PAGENO":
+                    output.next_page_number = value
+                elif switch == "BYLINE":
+                    output.shows_by_line = name == switch
+                elif name == "FORMDLIM":
+                    output.setup = replace(output.setup, page_break=value[:1] or "\f")
+                else:
+                    field = {"LINESIZE": "width", "PAGESIZE": "length", **_SWITCHES}[switch]
+                    value = name == switch if switch in _SWITCHES else value
+                    changes: dict[str, Any] = {field: value}
+                    output.setup = replace(output.setup, **changes)
+
+
+def _filename(statement: Statement, session: Session) -> None:
+    words = [option.name.head for option in statement.body if option.value is None]
+    if len(words) < 2 or words[1].key == "CLEAR":
+        session.filerefs.pop(words[0].key if words else "", None)
+        return
+    if words[1].kind != "STRING" and (words[1].key not in ("DISK", "URL") or len(words) < 3):
+        raise Unsupported(f"A FILENAME of the kind {words[1].key} is not supported.", words[1].span)
+    settings = [option for option in statement.body if option.value]
+    opt.bind(
+        settings,
+        {"LRECL": opt.LOOKS, "TERMSTR": opt.LOOKS, "ENCODING": opt.GAP},
+        "FILENAME",
+        session.log,
+    )
+    session.filerefs[words[0].key] = words[-1].unquoted
+
+
+def _cosmetic(statement: Statement, session: Session) -> None:
+    session.log.note(f"{statement.keyword} changes only looks or windows, and is passed over.")
+
+
+def _command(statement: Statement, session: Session) -> None:
+    session.log.warn("procdoe starts no commands; this one is passed over.", statement.span)
+
+
+def _ods(statement: Statement, session: Session) -> None:
+    ods.execute(statement.body, session)
+
+
+def _as_text(span: Span) -> ast.Clause:
+    return ast.Clause(span)
+
+
+_Action = Callable[[Statement, Session], None]
+# A keyword that ends in n may have a number there.
+_DECLARED: dict[str, tuple[Form, _Action]] = {
+    "TITLE|TITLEn": (Form(_title), _titles),
+    "FOOTNOTE|FOOTNOTEn": (Form(_title), _titles),
+    "OPTIONS|OPTION": (Form(syntax.options), _options),
+    "ODS": (Form(ods.parse), _ods),
+    "FILENAME": (Form(syntax.options), _filename),
+    "X|SYSTASK": (Form(_as_text), _command),
+    **{
+        name: (Form(_as_text, support=opt.Support.LOOKS), _cosmetic)
+        for name in (
+            "DM", "GOPTIONS|GOPTION", "SYMBOL|SYMBOLn", "AXIS|AXISn", "LEGEND|LEGENDn",
+            "PATTERN|PATTERNn", "PAGE", "SKIP", "RESETLINE", "SASFILE",
+        )
+    },
+    **dict.fromkeys(("LIBNAME", "MISSING", "CATNAME"), (STATEMENT_GAP, _cosmetic)),
+}  # fmt: skip
+GLOBAL_STATEMENTS = {key: form for key, (form, _) in _DECLARED.items()}
+_ACTIONS = {opt.main_name(key): action for key, (_, action) in _DECLARED.items()}
+
+
+def execute(statement: Statement, session: Session) -> None:
+    _ACTIONS[statement.keyword](statement, session)

@@ -1,0 +1,148 @@
+"""The data sets of a session, and the options that apply as one is read or written."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from procdoe.data.dataset import Dataset
+from procdoe.sas import ast, syntax
+from procdoe.sas import options as opt
+from procdoe.sas.expression_syntax import where
+from procdoe.sas.expressions import satisfying
+from procdoe.sas.variables import names_in
+from procdoe.source.errors import ProgramError, Skipped, Unsupported
+from procdoe.source.spelling import suggestion
+from procdoe.source.text import Span, Word
+
+if TYPE_CHECKING:
+    from procdoe.sas.session import Session
+
+DATASET_OPTIONS: opt.Declared = {
+    "KEEP": opt.VARIABLES,
+    "DROP": opt.VARIABLES,
+    "RENAME": opt.parsed_by(syntax.renames),
+    "WHERE": opt.parsed_by(where),
+    "FIRSTOBS": opt.number(1, 2**53, whole=True),
+    "OBS": opt.COUNT,
+    "IN": opt.WORD,
+    **opt.each(opt.LOOKS, "LABEL COMPRESS BUFNO BUFSIZE REPLACE"),
+    **opt.each(opt.BLOCKING_GAP, "TYPE INDEX SORTEDBY ENCODING GENNUM PW READ WRITE ALTER"),
+}
+
+
+class Library:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        # In place of a data set that was not made stands the step that failed to make it.
+        self._members: dict[str, Dataset | Span] = {}
+        self._last: str | None = None
+        self._unnamed = 0
+
+    def options(self, name: ast.DatasetName | None) -> opt.Options:
+        span = name.options if name else None
+        return opt.read_options(span, DATASET_OPTIONS, "a data set", self._session.log)
+
+    def read(
+        self, name: ast.DatasetName | None, span: Span, conditions: Sequence[ast.Expression] = ()
+    ) -> Dataset:
+        """A data set as its options and any WHERE conditions leave it; by default the newest."""
+        options = self.options(name)
+        data = self._shaped(self._member(name, span), options, conditions)
+        if options.any_of("FIRSTOBS", "OBS"):
+            data = data.take(slice(options.get("FIRSTOBS", 1) - 1, options.get("OBS")))
+        return data
+
+    def write(self, name: ast.DatasetName | None, data: Dataset) -> None:
+        key = _key(name.name.text) if name else "_DATA_"
+        if key == "_NULL_":
+            return
+        if "." in key:
+            assert name
+            raise Unsupported("Permanent data sets are not supported.", name.name.span)
+        if key == "_DATA_":
+            self._unnamed += 1
+            key = f"DATA{self._unnamed}"
+        data = self._shaped(data, self.options(name))
+        self._members[key] = Dataset(data, np.arange(1, data.rows + 1))
+        self._last = key
+        self._session.log.note(
+            f"The data set WORK.{key} has {data.rows} observations and {len(data.names)} variables."
+        )
+
+    def key(self, name: ast.DatasetName | None, span: Span) -> str:
+        key = _key(name.name.text) if name else "_LAST_"
+        if key != "_LAST_":
+            return key
+        if self._last is None:
+            raise ProgramError("There is not a default input data set (_LAST_ is _NULL_).", span)
+        return self._last
+
+    @contextmanager
+    def expecting(self, names: Sequence[str], step: Span) -> Iterator[None]:
+        """Mark the data sets that a step fails to make, so that no stale one is
+        analysed instead."""
+        before, unnamed = dict(self._members), self._unnamed
+        yield
+        for key in map(_key, names):
+            was_made = self._members.get(key) is not before.get(key)
+            if not (was_made or key == "_NULL_" or (key == "_DATA_" and self._unnamed > unnamed)):
+                self.abandon(key, step)
+                self._last = key
+
+    def abandon(self, name: str, step: Span) -> None:
+        self._members[_key(name)] = step
+
+    def _member(self, name: ast.DatasetName | None, span: Span) -> Dataset:
+        key = self.key(name, span)
+        span = name.name.span if name else span
+        member = self._members.get(key)
+        if isinstance(member, Span):
+            cause = f"This step is skipped: the step at line {member.line} did not make {key}."
+            raise Skipped(cause, span)
+        if member is None and "." in key:
+            raise Unsupported("Permanent data sets are not supported.", span)
+        if member is None:
+            mend = suggestion(key, self._members)
+            raise ProgramError(f"File WORK.{key}.DATA does not exist.", span, mend)
+        return member
+
+    def _shaped(
+        self, data: Dataset, options: opt.Options, conditions: Sequence[ast.Expression] = ()
+    ) -> Dataset:
+        """KEEP and DROP apply first, then RENAME, then WHERE."""
+        keep, drop = (sum(options.every(name), ()) for name in ("KEEP", "DROP"))
+        if keep or drop:
+            kept = {data.find(name).name for name in names_in(keep, data)} or set(data.names)
+            kept -= {data.find(name).name for name in names_in(drop, data)}
+            data = Dataset((variable for variable in data if variable.name in kept), data.numbers)
+        data = renamed(data, sum(options.every("RENAME"), ()))
+        for condition in [*(own.condition for own in options.every("WHERE")), *conditions]:
+            data = data.take(satisfying(condition, data, self._session))
+        return data
+
+
+def renamed(
+    data: Dataset, pairs: Sequence[tuple[Word | ast.VariableRange, Word | ast.VariableRange]]
+) -> Dataset:
+    new_names: dict[str, Word] = {}
+    for old, new in pairs:
+        olds, news = names_in([old], data), names_in([new], data)
+        if len(olds) != len(news):
+            raise ProgramError("The old and new names differ in number.", news[0].span)
+        new_names |= {data.find(name).name: to for name, to in zip(olds, news, strict=True)}
+    names = [new_names[name].text if name in new_names else name for name in data.names]
+    for word in new_names.values():
+        if sum(name.upper() == word.key for name in names) > 1:
+            raise ProgramError(f"Variable {word.key} already exists.", word.span)
+    return Dataset(
+        (replace(v, name=name) for v, name in zip(data, names, strict=True)), data.numbers
+    )
+
+
+def _key(name: str) -> str:
+    return name.upper().removeprefix("WORK.")

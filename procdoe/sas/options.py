@@ -1,0 +1,219 @@
+"""Declaring the options of a statement, and checking what a program wrote against them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from enum import Enum
+from typing import Any, NamedTuple
+
+from procdoe.sas import ast, syntax
+from procdoe.sas.values import constant, read_number
+from procdoe.source.errors import ProgramError, Unsupported
+from procdoe.source.log import Log
+from procdoe.source.spelling import closest
+from procdoe.source.text import Span, Word
+
+
+class Support(Enum):
+    BUILT = "built"
+    LOOKS = "changes only looks"  # noted and passed over
+    GAP = "not built"  # adds output: the rest of the statement still runs
+    BLOCKING_GAP = "not built; stops its statement"  # would change the figures
+
+
+@dataclass(frozen=True)
+class Kind:
+    """The kind of value that an option takes."""
+
+    read: Callable[[ast.Phrase, Log], Any] | None = None  # None: it takes no value
+    if_bare: Any = None  # its value when written without `=`; None: it needs one
+    takes_group: bool = False  # a list in parentheses may follow
+    is_list: bool = False  # its value runs on to the next option
+    takes_next: bool = False  # its value is the next option, as in AT x=3
+    support: Support = Support.BUILT
+
+    def optional(self, if_bare: Any) -> Kind:
+        return replace(self, if_bare=if_bare)
+
+    def with_group(self) -> Kind:
+        return replace(self, takes_group=True)
+
+
+Declared = Mapping[str, Kind]  # a key holds the name and then its aliases: "SOLUTION|S"
+
+
+def spellings(names: Iterable[str]) -> dict[str, str]:
+    """Every accepted spelling, with the key that declares it."""
+    return {spelling: key for key in names for spelling in key.split("|")}
+
+
+def main_name(key: str) -> str:
+    return key.partition("|")[0]
+
+
+def recognize(word: Word, known: Iterable[str], log: Log) -> str | None:
+    """The keyword that a word is. As in SAS, a shortened or misspelt one passes with a warning."""
+    known = list(known)
+    if word.key in known:
+        return word.key
+    longer = [name for name in known if name.startswith(word.key) and len(word.key) > 1]
+    guess = longer[0] if len(longer) == 1 else closest(word.key, longer) or closest(word.key, known)
+    if guess:
+        log.warn(f"Assuming the symbol {guess} was misspelled as {word.text}.", word.span)
+    return guess
+
+
+def number(low: float = -float("inf"), high: float = float("inf"), *, whole: bool = False) -> Kind:
+    """A number within limits, which count as inside only for whole numbers."""
+
+    def read(value: ast.Phrase, _: Log) -> float:
+        found = high if whole and value.head.key == "MAX" else read_number(value.head.text)
+        if found is not None and whole and low <= found <= high and found % 1 == 0:
+            return int(found)
+        if found is not None and not whole and low < found < high:
+            return found
+        wanted = "a whole number" if whole else "a number"
+        if low > -float("inf"):
+            wanted += f" between {low:g} and {high:g}" if high < 1e9 else f" from {low:g} up"
+        raise ProgramError(f"The value must be {wanted}, not {value.span.text}.", value.span)
+
+    return Kind(read)
+
+
+def choice(*names: str, gaps: Sequence[str] = ()) -> Kind:
+    known = spellings([*names, *gaps])
+
+    def read(value: ast.Phrase, log: Log) -> str:
+        found = recognize(Word(value.head.unquoted, value.span), known, log)
+        if found is None:
+            mend = f"Use one of {', '.join(map(main_name, names))}."
+            raise ProgramError(f"{value.span.text} is not a valid choice here.", value.span, mend)
+        if known[found] in gaps:
+            raise Unsupported(f"The choice {found} is not supported.", value.span)
+        return main_name(known[found])
+
+    return Kind(read)
+
+
+def parsed_by(parse: Callable[[Span], Any], *, is_list: bool = False) -> Kind:
+    """A value with a syntax of its own, which may stand in parentheses."""
+
+    def read(value: ast.Phrase, _: Log) -> Any:
+        return parse(value.span if value.head.text or value.group is None else value.group)
+
+    return Kind(read, takes_group=True, is_list=is_list)
+
+
+def _text(value: ast.Phrase, _: Log) -> str:
+    return str(constant(value.head)) if value.head.kind == "STRING" else value.head.text
+
+
+FLAG = Kind(if_bare=True)
+TEXT = Kind(_text)
+WORD = Kind(lambda value, _: value.head)
+NUMBER = number()
+POSITIVE = number(0)
+PROBABILITY = number(0, 1)
+COUNT = number(0, 2**53, whole=True)
+DATASET = Kind(lambda value, _: ast.DatasetName(value.head, value.group), takes_group=True)
+VARIABLES = parsed_by(syntax.variables, is_list=True)
+LOOKS = Kind(support=Support.LOOKS)
+GAP = Kind(support=Support.GAP)
+BLOCKING_GAP = Kind(support=Support.BLOCKING_GAP)
+
+
+def each(kind: Kind, names: str) -> dict[str, Kind]:
+    return dict.fromkeys(names.split(), kind)
+
+
+class Setting(NamedTuple):
+    value: Any
+    group: Span | None
+    span: Span
+
+
+class Options:
+    """The options of one statement, by main name, in the order written."""
+
+    def __init__(self, settings: Iterable[tuple[str, Setting]] = ()) -> None:
+        self.written = list(settings)
+        self._last = dict(self.written)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._last
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._last)
+
+    def __getitem__(self, name: str) -> Any:
+        return self._last[name].value
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self._last[name].value if name in self._last else default
+
+    def any_of(self, *names: str) -> bool:
+        return any(name in self for name in names)
+
+    def every(self, name: str) -> list[Any]:
+        """The values of an option that may be given more than once."""
+        return [setting.value for given, setting in self.written if given == name]
+
+    def group(self, name: str) -> Span | None:
+        """What stands in parentheses after an option."""
+        return self._last[name].group if name in self else None
+
+    def span(self, name: str) -> Span:
+        return self._last[name].span
+
+
+def read_options(span: Span | None, declared: Declared, owner: str, log: Log) -> Options:
+    return bind(syntax.options(span), declared, owner, log)
+
+
+def bind(written: Sequence[ast.Option], declared: Declared, owner: str, log: Log) -> Options:
+    """Every option acts, is noted as cosmetic, or is reported. `owner` names their statement."""
+    known = spellings(declared)
+    settings = []
+    rest = list(written)
+    while rest:
+        option = rest.pop(0)
+        word = option.name.head
+        found = recognize(word, known, log)
+        if found is None:
+            raise ProgramError(f"{word.key} is not an option of {owner}.", word.span)
+        name, kind = main_name(known[found]), declared[known[found]]
+        if kind.support is Support.BUILT:
+            settings.append((name, _setting(name, kind, option, rest, log)))
+        elif kind.support is Support.LOOKS:
+            log.note(f"The option {name} of {owner} changes only looks, and is passed over.")
+        elif name == "PLOTS" and option.value and option.value.head.key == "NONE":
+            continue
+        else:
+            problem = Unsupported(f"The option {name} of {owner} is not supported.", option.span)
+            if kind.support is Support.BLOCKING_GAP:
+                raise problem
+            log.report(problem)
+    return Options(settings)
+
+
+def _setting(
+    name: str, kind: Kind, option: ast.Option, rest: list[ast.Option], log: Log
+) -> Setting:
+    value = option.value
+    if kind.takes_next:
+        if value is None and not rest:
+            raise ProgramError(f"{name} needs something to follow it.", option.span)
+        return Setting(option if value else rest.pop(0), None, option.span)
+    group = option.name.group or (value.group if value else None)
+    if group and not kind.takes_group:
+        raise ProgramError(f"{name} takes no list in parentheses.", group)
+    if value is None:
+        if kind.if_bare is None:
+            raise ProgramError(f"{name} needs a value.", option.span, f"Write {name}=value.")
+        return Setting(kind.if_bare, group, option.span)
+    if kind.read is None:
+        raise ProgramError(f"{name} takes no value.", value.span)
+    while kind.is_list and rest and rest[0].value is None:
+        value = ast.Phrase(value.head, None, value.span.through(rest.pop(0).span))
+    return Setting(kind.read(value, log), group, option.span)

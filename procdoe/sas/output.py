@@ -1,0 +1,153 @@
+"""The Output Delivery System: which tables go to the listing, to files and to data sets."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from procdoe.report.document import Document, PageSetup, Section
+from procdoe.report.render import render
+from procdoe.report.table import Item, Table
+from procdoe.sas import ast
+from procdoe.sas.library import Library
+from procdoe.sas.table_data import as_dataset
+from procdoe.source.context import Context
+from procdoe.source.text import Span, Word
+
+DEFAULT_TITLE = "The SAS System"
+
+
+@dataclass(frozen=True)
+class ByGroup:
+    line: str = ""
+    values: Mapping[str, str | float] = field(default_factory=dict)
+
+
+@dataclass
+class Request:
+    """A table that an ODS statement names. It lapses with the procedure that first sees it."""
+
+    path: Word
+    persists: bool = False
+    target: ast.DatasetName | None = None
+    tables: list[Table] = field(default_factory=list)
+    was_seen: bool = False
+    was_met: bool = False
+
+    def matches(self, item: Item) -> bool:
+        """A path ends in the table's name; its other parts may narrow it to one response."""
+        *scopes, name = self.path.key.split(".")
+        keys = {str(key).upper() for key in item.keys.values()} if isinstance(item, Table) else None
+        is_match = name == item.name.upper() and (
+            not scopes or not keys or not keys.isdisjoint(scopes) or scopes[-1] in _PATH_WORDS
+        )
+        self.was_met |= is_match
+        return is_match
+
+
+_PATH_WORDS = ("GLM", "ANOVA", "DATA", "MEANS", "LSMEANS")
+
+
+@dataclass
+class Selection:
+    excludes: bool = True
+    requests: list[Request] = field(default_factory=list)
+
+    def admits(self, item: Item) -> bool:
+        return any([request.matches(item) for request in self.requests]) != self.excludes  # noqa: C419
+
+
+@dataclass
+class _OpenFile:
+    path: str
+    document: Document
+    span: Span
+
+
+class Output:
+    def __init__(self, context: Context, library: Library) -> None:
+        self._context = context
+        self._library = library
+        self.setup = PageSetup(titles=(DEFAULT_TITLE,))
+        self.listing = Document("sas", context.started)
+        self.main_destinations = {"LISTING"}  # those that stand for the run's own output
+        self.selection = Selection()
+        self.captures: list[Request] = []
+        self.next_page_number: int | None = None
+        self.traces = False
+        self.names_procedure = True
+        self.shows_by_line = True
+        self._files: dict[str, _OpenFile] = {}
+
+    def page(
+        self, procedure: str, heading: Sequence[str], items: Iterable[Item], by: ByGroup
+    ) -> None:
+        """Deliver items that start a page."""
+        shown = []
+        for item in items:
+            if isinstance(item, Table):
+                item = replace(item, keys={**by.values, **item.keys})
+                self._capture(item)
+            if self.selection.admits(item):
+                shown.append(item)
+        if not shown:
+            return
+        if procedure and self.names_procedure:
+            heading = (f"The {procedure} Procedure", *heading)
+        by_line = by.line if self.shows_by_line else ""
+        section = Section(self.setup, heading, shown, by_line, self.next_page_number)
+        if self.main_destinations:
+            self.listing.sections.append(section)
+            self.next_page_number = None
+        elif not self._files and not self.captures:
+            self._context.log.warn("No output destinations active.")
+        for file in self._files.values():
+            file.document.sections.append(section)
+
+    def _capture(self, table: Table) -> None:
+        if self.traces:
+            self._context.log.note(f"Output Added: Name: {table.name}")
+        for request in self.captures:
+            if request.matches(table):
+                request.tables.append(table)
+
+    def begin_statements(self) -> None:
+        for request in (*self.captures, *self.selection.requests):
+            request.was_seen = True
+
+    def end_statements(self) -> None:
+        for request in self.captures:
+            if request.tables:
+                with self._context.log.recovering(request.path.span):
+                    self._library.write(request.target, as_dataset(request.tables))
+
+    def end_procedure(self) -> None:
+        def lasting(requests: list[Request]) -> list[Request]:
+            return [request for request in requests if request.persists or not request.was_seen]
+
+        for request in (*self.captures, *self.selection.requests):
+            if request.was_seen and not request.was_met and not request.persists:
+                span = request.path.span
+                self._context.log.warn(f"Output '{request.path.text}' was not created.", span)
+                if request.target:
+                    self._library.abandon(request.target.name.text, span)
+        self.captures = lasting(self.captures)
+        if self.selection.requests:
+            requests = lasting(self.selection.requests)
+            self.selection = Selection(self.selection.excludes or not requests, requests)
+
+    def is_open(self, kind: str) -> bool:
+        return kind in self._files
+
+    def open_file(self, kind: str, path: str, span: Span) -> None:
+        self.close_destination(kind)
+        self._files[kind] = _OpenFile(path, Document("sas", self._context.started), span)
+
+    def close_destination(self, kind: str) -> None:
+        self.main_destinations.discard(kind)
+        if file := self._files.pop(kind, None):
+            with self._context.log.recovering(file.span):
+                self._context.files.write(file.path, render(file.document, kind.lower()), file.span)
+
+    def close(self) -> None:
+        self.end_procedure()
+        for kind in [*self._files, *self.main_destinations]:
+            self.close_destination(kind)

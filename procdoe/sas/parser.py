@@ -1,0 +1,200 @@
+"""Gathering statements into the units that run: global statements, DATA steps and PROC steps.
+
+Units are parsed one at a time, as they are run, so one that fails costs no other.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from procdoe.sas import registry
+from procdoe.sas.datastep import syntax as data_syntax
+from procdoe.sas.datastep.ast import DataStep
+from procdoe.sas.datastep.blocks import assemble
+from procdoe.sas.declarations import Procedure, Statement, Step
+from procdoe.sas.global_statements import GLOBAL_STATEMENTS
+from procdoe.sas.options import Options, main_name, read_options, recognize, spellings
+from procdoe.sas.scanner import Scanner, first_word
+from procdoe.source.errors import ProgramError, Unsupported
+from procdoe.source.log import Log
+from procdoe.source.text import Source, Span, Word
+
+_BOUNDARIES = ("DATA", "PROC", "PROCEDURE", "RUN", "QUIT", "ENDSAS")
+_DATA_LINES = ("CARDS", "DATALINES", "LINES", "CARDS4", "DATALINES4", "LINES4")
+_GLOBALS = spellings(GLOBAL_STATEMENTS)
+_MACRO_USE = re.compile(
+    r"""'[^']*'|"[^"]*"|/\*.*?\*/|(%[a-z_]\w*|(?<![\w)])&[a-z_]\w*)""", re.I | re.S
+)
+# Text that cannot be parsed still shows which data sets it was to make.
+_OUTPUT_NAME = re.compile(
+    r"\b(?:(?:out\w*|base)\s*=\s*|create\s+(?:table\s+)?)([a-z_][\w.]*)", re.I
+)
+
+
+@dataclass(frozen=True)
+class ProcStep:
+    procedure: Procedure
+    step: Step
+    continues: bool  # it follows a RUN of the same procedure
+    outputs: list[str]
+
+
+@dataclass(frozen=True)
+class FailedStep:
+    span: Span
+    outputs: list[str]
+
+
+Unit = Statement | DataStep | ProcStep | FailedStep
+
+
+@dataclass
+class _OpenStep:
+    """A step that has begun. One that has failed still takes its statements, and drops them."""
+
+    span: Span
+    is_data: bool
+    procedure: Procedure | None = None
+    options: Options = field(default_factory=Options)
+    statements: list[Statement] = field(default_factory=list)
+    data_lines: Span | None = None
+    outputs: list[str] = field(default_factory=list)
+    has_failed: bool = False
+    has_run: bool = False
+
+    @property
+    def keywords(self) -> dict[str, str]:
+        if self.is_data:
+            return spellings([*data_syntax.STATEMENTS, *_DATA_LINES])
+        return spellings(self.procedure.statements) if self.procedure else {}
+
+
+class Parser:
+    def __init__(self, source: Source, log: Log) -> None:
+        self._scanner = Scanner(source, log)
+        self._log = log
+        self._open: _OpenStep | None = None
+
+    def __iter__(self) -> Iterator[Unit]:
+        while span := self._next_statement():
+            word, rest = first_word(span)
+            keyword = self._keyword(word, rest)
+            if keyword == "ENDSAS":
+                break
+            if keyword in _BOUNDARIES:
+                yield from self._boundary(keyword, rest, span)
+            elif keyword in _DATA_LINES and self._open:
+                self._open.data_lines = self._scanner.data_lines(four_semicolons="4" in keyword)
+                yield from self._finish()
+            elif statement := self._statement(keyword, rest, span):
+                yield statement
+        yield from self._finish()
+
+    def _next_statement(self) -> Span | None:
+        while True:
+            with self._log.recovering(None):
+                return self._scanner.statement()
+            if self._open:
+                self._open.has_failed = True
+
+    def _keyword(self, word: Word | None, rest: Span) -> str:
+        """The statement's keyword, spelt properly; nothing if it has none."""
+        step = self._open
+        if word is None or (step and step.is_data and data_syntax.has_no_keyword(word, rest)):
+            return ""
+        if step and not step.is_data and not step.procedure:  # its keywords are unknown
+            is_global = word.key in _GLOBALS and word.key not in ("X", "PAGE", "SKIP")
+            is_known = (is_global or word.key in _BOUNDARIES) and not rest.text.startswith("=")
+            return word.key if is_known else ""
+        numbered = word.key.rstrip("0123456789")
+        if f"{numbered}n" in _GLOBALS:
+            return numbered + "n"
+        known = [*(step.keywords if step else ()), *_BOUNDARIES, *_GLOBALS]
+        return recognize(word, (name for name in known if name.isupper()), self._log) or ""
+
+    def _boundary(self, keyword: str, rest: Span, span: Span) -> Iterator[Unit]:
+        step = self._open
+        if keyword == "RUN" and step and rest.text.upper() == "CANCEL":
+            self._open = None
+        elif keyword in ("RUN", "QUIT") and rest.text:
+            mend = "Is a semicolon missing?"
+            self._log.report(ProgramError(f"Nothing may follow {keyword}.", rest, mend))
+        yield from self._finish()
+        if keyword == "RUN" and step and (not step.procedure or step.procedure.is_interactive):
+            if not step.is_data:
+                step.statements, step.outputs, step.has_run = [], [], True
+                self._open = step
+        elif keyword == "DATA" or keyword.startswith("PROC"):
+            self._open = step = _OpenStep(span, keyword == "DATA", has_failed=True)
+            with self._log.recovering(span):
+                self._begin(step, rest)
+                step.has_failed = False
+
+    def _begin(self, step: _OpenStep, rest: Span) -> None:
+        step.outputs = _OUTPUT_NAME.findall(rest.text)
+        if step.is_data:
+            step.outputs = re.sub(r"\(.*\)", " ", rest.text, flags=re.S).split() or ["_DATA_"]
+        _refuse_macros(rest)
+        if step.is_data:
+            step.statements.append(data_syntax.DATA.read("DATA", rest, step.span, self._log))
+            return
+        word, options = first_word(rest)
+        name = word and recognize(word, registry.BUILT + registry.NOT_BUILT, self._log)
+        if not word or not name:
+            raise ProgramError(f"Procedure {word.key if word else rest.text} not found.", rest)
+        if name not in registry.BUILT:
+            raise Unsupported(f"PROC {name} is not supported.", word.span)
+        step.procedure = registry.load(name)
+        step.options = read_options(options, step.procedure.options, f"PROC {name}", self._log)
+
+    def _statement(self, keyword: str, rest: Span, span: Span) -> Statement | None:
+        """Add a statement to the open step, or return it if it is global."""
+        step = self._open
+        if keyword in _GLOBALS and not (step and keyword in step.keywords):
+            with self._log.recovering(span):
+                _refuse_macros(span)
+                key = _GLOBALS[keyword]
+                return GLOBAL_STATEMENTS[key].read(main_name(key), rest, span, self._log)
+            return None
+        if step and not step.is_data:
+            step.outputs += _OUTPUT_NAME.findall(span.text)
+            if not step.procedure:
+                return None
+        is_essential = True
+        with self._log.recovering(span):
+            _refuse_macros(span)
+            if step and step.is_data:
+                step.statements.append(data_syntax.statement(keyword, span, self._log))
+            elif step and step.procedure and keyword:
+                key = step.keywords[keyword]
+                form = step.procedure.statements[key]
+                is_essential = form.is_essential
+                step.statements.append(form.read(main_name(key), rest, span, self._log))
+            else:
+                is_essential = bool(step and not step.has_run)
+                raise ProgramError(
+                    "Statement is not valid or it is used out of proper order.", span
+                )
+            return None
+        if step and is_essential:
+            step.has_failed = True
+        return None
+
+    def _finish(self) -> Iterator[Unit]:
+        step, self._open = self._open, None
+        if step is None or (step.has_run and not step.statements and not step.outputs):
+            return
+        unit: Unit = FailedStep(step.span, step.outputs)
+        if step.is_data and not step.has_failed:
+            with self._log.recovering(step.span):
+                unit = assemble(step.statements, step.data_lines, step.outputs)
+        elif step.procedure and not step.has_failed:
+            group = Step(step.options, step.statements, step.span)
+            unit = ProcStep(step.procedure, group, step.has_run, step.outputs)
+        yield unit
+
+
+def _refuse_macros(span: Span) -> None:
+    for found in _MACRO_USE.finditer(span.text):
+        if found[1]:
+            raise Unsupported("The macro language is not supported.", span.part(*found.span(1)))

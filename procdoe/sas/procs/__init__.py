@@ -1,0 +1,1 @@
+"""SAS procedures. Each declares its statements and options, and is listed in the registry."""

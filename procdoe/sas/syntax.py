@@ -1,0 +1,133 @@
+"""Parsers for options, variable lists and effects, which many statements share."""
+
+from collections.abc import Callable
+
+from procdoe.sas import ast
+from procdoe.source.errors import ProgramError
+from procdoe.source.parsing import Grammar
+from procdoe.source.text import Span, Word
+
+
+def after_slash(options: Word | None) -> Span | None:
+    return options.span.part(1) if options else None
+
+
+class _OptionNodes:
+    def option(self, span: Span, name: ast.Phrase, value: ast.Phrase | None) -> ast.Option:
+        return ast.Option(name, value, span)
+
+    def phrase(self, span: Span, head: Word, group: Span | None) -> ast.Phrase:
+        return ast.Phrase(head, group, span)
+
+    value = phrase
+
+    def bare_group(self, span: Span, group: Span) -> ast.Phrase:
+        return ast.Phrase(Word("", span), group, span)
+
+    def head(self, span: Span, *words: Word) -> Word:
+        return Word(span.text, span, words[0].kind)
+
+    def group(self, span: Span, *_: Word) -> Span:
+        return span.inside()
+
+
+class VariableNodes:
+    def numbered_range(self, _: Span, first: Word, last: Word) -> ast.VariableRange:
+        return ast.VariableRange("numbered", first, last)
+
+    def positional_range(self, _: Span, first: Word, last: Word) -> ast.VariableRange:
+        return ast.VariableRange("positional", first, last)
+
+    def prefix(self, _: Span, start: Word) -> ast.VariableRange:
+        return ast.VariableRange("prefix", start, start)
+
+
+class _AttributeNodes(VariableNodes):
+    def formats(self, _: Span, *parts: object) -> tuple[object, ...]:
+        return (*parts[:-1], (parts[-1], None))  # variables with no format lose the one they had
+
+    def label(self, _: Span, name: Word, *words: Word) -> tuple[Word, str]:
+        return name, " ".join(word.unquoted for word in words)
+
+
+class EffectNodes(VariableNodes):
+    def classes(self, _: Span, *parts: Word | ast.VariableRange | ast.ClassVariables) -> ast.Clause:
+        *listed, options = parts
+        assert options is None or isinstance(options, Word)
+        body = [
+            p if isinstance(p, ast.ClassVariables) else ast.ClassVariables(p, None) for p in listed
+        ]
+        return ast.Clause(tuple(body), after_slash(options))
+
+    def class_with_options(self, _: Span, name: Word, options: Word) -> ast.ClassVariables:
+        return ast.ClassVariables(name, options.span.inside())
+
+    def model(
+        self, _: Span, responses: ast.VariableList, effects: ast.EffectList, options: Word | None
+    ) -> ast.Clause:
+        return ast.Clause(ast.Model(responses, effects), after_slash(options))
+
+    def effects(self, _: Span, effects: ast.EffectList, options: Word | None) -> ast.Clause:
+        return ast.Clause(effects, after_slash(options))
+
+    def bars(self, span: Span, *parts: ast.Effect | Word | None) -> ast.Bars:
+        limit = parts[-1]
+        order = whole_number(limit) if isinstance(limit, Word) else None
+        return ast.Bars(tuple(part for part in parts if isinstance(part, ast.Effect)), order, span)
+
+    def effect(self, span: Span, *factors: Word | ast.Effect) -> ast.Effect:
+        parts = [f if isinstance(f, ast.Effect) else ast.Effect((f,), (), f.span) for f in factors]
+        crossed = tuple(name for part in parts for name in part.crossed)
+        return ast.Effect(crossed, tuple(name for part in parts for name in part.nested), span)
+
+    def nested(self, span: Span, name: Word, *within: ast.Effect) -> ast.Effect:
+        return ast.Effect((name,), tuple(n for e in within for n in e.crossed + e.nested), span)
+
+
+def whole_number(word: Word) -> int:
+    digits = word.text.removesuffix(".")
+    if not (digits.isascii() and digits.isdigit() and len(digits) < 16):
+        raise ProgramError(f"A whole number is needed here, not {word.text}.", word.span)
+    return int(digits)
+
+
+_EFFECTS = Grammar("sas/effects.lark", EffectNodes(), "classes", "model", "effects")
+_ATTRIBUTES = Grammar(
+    "sas/attributes.lark", _AttributeNodes(), "formats", "labels", "lengths", "renames"
+)
+
+_options = Grammar("sas/options.lark", _OptionNodes(), "options").rule("options")
+variables: Callable[[Span], ast.VariableList]
+variables = Grammar("sas/variables.lark", VariableNodes(), "variables").rule("variables")
+classes: Callable[[Span], ast.Clause] = _EFFECTS.rule("classes")
+model: Callable[[Span], ast.Clause] = _EFFECTS.rule("model")
+effects: Callable[[Span], ast.Clause] = _EFFECTS.rule("effects")
+formats: Callable[[Span], tuple[tuple[ast.VariableList, Word | None], ...]]
+formats = _ATTRIBUTES.rule("formats")
+labels: Callable[[Span], tuple[tuple[Word, str], ...]] = _ATTRIBUTES.rule("labels")
+lengths: Callable[[Span], tuple[tuple[ast.VariableList, Word | None, Word], ...]]
+lengths = _ATTRIBUTES.rule("lengths")
+renames: Callable[[Span], tuple[tuple[Word | ast.VariableRange, Word | ast.VariableRange], ...]]
+renames = _ATTRIBUTES.rule("renames")
+
+
+def options(span: Span | None) -> tuple[ast.Option, ...]:
+    return tuple(_options(span)) if span and span.text.strip() else ()
+
+
+def only_options(span: Span) -> ast.Clause:
+    return ast.Clause(None, span)
+
+
+def by(span: Span) -> ast.By:
+    keys, descending, not_sorted = [], False, False
+    for item in variables(span):
+        keyword = item.key if isinstance(item, Word) else ""
+        if keyword == "DESCENDING":
+            descending = True
+        elif keyword == "NOTSORTED":
+            not_sorted = True
+        else:
+            keys.append(ast.SortKey(item, descending))
+            descending = False
+    return ast.By(tuple(keys), not_sorted)
