@@ -1,7 +1,7 @@
 """Array types, and the few array operations that the whole engine leans on."""
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
@@ -49,7 +49,11 @@ def group_means(groups: Ints, values: Floats, weights: Floats) -> Floats:
 def ratio(top: Floats | float, bottom: Floats | float) -> Floats:
     """Elementwise division that gives NaN for 0/0 and infinity for x/0, quietly."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        return np.asarray(np.divide(top, bottom), dtype=np.float64)
+        return floats(np.divide(top, bottom))
+
+
+def floats(values: ArrayLike) -> Floats:
+    return np.asarray(values, dtype=np.float64)
 
 
 def mean_square(ss: float, df: float) -> float:

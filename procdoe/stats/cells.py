@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from procdoe.stats.arrays import Floats, Ints, group_means, group_rows, ratio
+from procdoe.stats.arrays import Floats, Ints, floats, group_means, group_rows, ratio
 
 _MOST_EXACT_DECIMALS = 9
 
@@ -38,7 +38,10 @@ class Cells:
         weights: Floats | None = None,
         frequencies: Floats | None = None,
     ) -> Cells:
-        """Reduce complete rows. `factors` holds level codes from 0; `values` is rows by variables."""
+        """Reduce complete rows.
+
+        `factors` holds level codes from 0; `values` is rows by variables.
+        """
         rows = len(values)
         codes = np.array(list(factors.values()), dtype=np.intp).reshape(len(factors), rows).T
         levels, cell_of_row = group_rows(codes)
@@ -58,6 +61,26 @@ class Cells:
             centered_means=means,
             deviations=(centered - means[cell_of_row]) * np.sqrt(mass)[:, None],
             cell_of_row=cell_of_row,
+        )
+
+    @classmethod
+    def from_summaries(
+        cls,
+        factors: Sequence[str],
+        levels: Ints,
+        counts: Floats,
+        means: Floats,
+        covariances: Floats,
+    ) -> Cells:
+        """From published figures: for each cell in sorted order, its size, means and
+        covariances."""
+        values, vectors = np.linalg.eigh(covariances * (counts - 1)[:, None, None])
+        roots = vectors.transpose(0, 2, 1) * np.sqrt(np.maximum(values, 0))[:, :, None]
+        origin, width = means.mean(axis=0), means.shape[1]
+        cell_of_row = np.repeat(np.arange(len(counts)), width)
+        deviations = roots.reshape(-1, width)
+        return cls(
+            tuple(factors), levels, counts, counts, origin, means - origin, deviations, cell_of_row
         )
 
     def __len__(self) -> int:
@@ -84,7 +107,7 @@ class Cells:
 
     def sscp(self, cell: int) -> Floats:
         rows = self.deviations[self.cell_of_row == cell]
-        return rows.T @ rows
+        return floats(rows.T @ rows)
 
     def grouped(self, factors: Sequence[str]) -> tuple[Ints, Ints]:
         """The combinations of these factors' levels that occur, and the one of each cell."""

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from procdoe.stats.arrays import Floats, group_means
+from procdoe.stats.arrays import Floats, floats, group_means
 from procdoe.stats.cells import Cells
 from procdoe.stats.inference import Estimates
 
@@ -25,9 +25,25 @@ def normal_scores(values: Floats) -> Floats:
     """Expected normal deviates by Blom's formula. Ties take their mean rank."""
     _, group, ties = np.unique(values.round(12), return_inverse=True, return_counts=True)
     ranks = (np.cumsum(ties) - (ties - 1) / 2)[group]
-    return np.asarray(special.ndtri((ranks - 3 / 8) / (len(values) + 1 / 4)), dtype=np.float64)
+    return floats(special.ndtri((ranks - 3 / 8) / (len(values) + 1 / 4)))
 
 
 def standardized(values: Floats) -> Floats:
     spread = values.std(ddof=1) if len(values) > 1 else 0
     return (values - values.mean()) / spread if spread else np.zeros_like(values)
+
+
+def box_summary(values: Floats) -> tuple[tuple[float, float, float, float, float], list[float]]:
+    """Tukey's hinges and median between the whiskers, and the values beyond 1.5 hinge spreads."""
+    ordered, half = np.sort(values), (len(values) + 1) // 2
+    low, high = float(np.median(ordered[:half])), float(np.median(ordered[-half:]))
+    is_inside = np.abs(ordered - (low + high) / 2) <= 2 * (high - low)
+    inside = ordered[is_inside]
+    return (inside[0], low, float(np.median(ordered)), high, inside[-1]), ordered[
+        ~is_inside
+    ].tolist()
+
+
+def half_normal_scores(count: int) -> Floats:
+    """The expected sizes of `count` absolute normal deviates, smallest first."""
+    return floats(special.ndtri(0.5 + (np.arange(count) + 0.5) / (2 * count)))

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from procdoe.stats.arrays import Floats, Ints
+from procdoe.stats.arrays import Floats, Ints, floats
 from procdoe.stats.least_squares import Fit
 from procdoe.stats.orthogonal import NEGLIGIBLE, echelon, orthogonal_part, orthonormalize
 from procdoe.stats.terms import Term
@@ -38,7 +38,9 @@ def of_type(kind: int, fit: Fit, terms: Sequence[Term], levels: Sequence[Ints]) 
         if not len(own) or not len(higher):
             found.append(Hypothesis(own))
         elif kind == 2:
-            found.append(Hypothesis(orthogonal_part(fit.whitened(own), fit.whitened(higher)) @ fit.r))
+            found.append(
+                Hypothesis(orthogonal_part(fit.whitened(own), fit.whitened(higher)) @ fit.r)
+            )
         elif kind == 3:
             found.append(Hypothesis(orthogonal_part(own, higher)))
         else:
@@ -103,7 +105,7 @@ def _best_combination(rows: Floats, target: Floats, columns: Ints) -> Floats:
     left, sizes, right = np.linalg.svd(rows[:, columns], full_matrices=False)
     used = sizes > NEGLIGIBLE
     weights = left[:, used] @ (right[used] @ target[columns] / sizes[used])
-    return np.asarray(weights @ rows, dtype=np.float64)
+    return floats(weights @ rows)
 
 
 def _vanishing_on(rows: Floats, columns: Ints) -> Floats:

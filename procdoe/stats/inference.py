@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from procdoe.stats.arrays import Floats, mean_square, ratio
+from procdoe.stats.arrays import Floats, floats, mean_square, ratio
 from procdoe.stats.least_squares import Squares
 
 
@@ -64,7 +64,7 @@ class Estimates:
 
     @property
     def p(self) -> Floats:
-        return np.asarray(2 * special.stdtr(self.df, -np.abs(self.t)), dtype=np.float64)
+        return floats(2 * special.stdtr(self.df, -np.abs(self.t)))
 
     def limits(self, alpha: float) -> tuple[Floats, Floats]:
         reach = -special.stdtrit(self.df, alpha / 2) * self.errors

@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from procdoe.stats.arrays import Flags, Floats, Ints, group_means
+from procdoe.stats.arrays import Flags, Floats, Ints, floats, group_means
 from procdoe.stats.cells import Cells
 from procdoe.stats.orthogonal import NEGLIGIBLE, orthonormalize, row_basis
 
@@ -99,7 +99,8 @@ class Fit:
         """The generalised inverse of X'X that belongs to the solution."""
         inverse = np.zeros((self.width, self.width))
         inverse[np.ix_(self.kept, self.kept)] = self._r_inverse @ self._r_inverse.T
-        return inverse
+        sizes = np.sqrt(np.diag(inverse))
+        return np.where(np.abs(inverse) > 1e-13 * np.outer(sizes, sizes), inverse, 0.0)
 
     @cached_property
     def general_form(self) -> Floats:
@@ -110,10 +111,36 @@ class Fit:
         form[:, self.kept] = np.eye(self.rank)
         return form
 
+    @cached_property
+    def cross_products(self) -> Floats:
+        """X'X, bordered by X'Y and Y'Y."""
+        rows = np.hstack([self.r, self.effects])
+        products = rows.T @ rows
+        products[self.width :, self.width :] += self.error.sscp
+        sizes = np.sqrt(np.diag(products))
+        return np.where(np.abs(products) > 1e-13 * np.outer(sizes, sizes), products, 0.0)
+
+    def tolerances(self, has_intercept: bool) -> tuple[Floats, Floats]:
+        """The share of each column's variation that earlier columns, and all others, leave."""
+        variation = (self.r[has_intercept:] ** 2).sum(axis=0)
+        variation[variation == 0] = 1
+        first, last = np.zeros(self.width), np.zeros(self.width)
+        first[self.kept] = np.diag(self.r[:, self.kept]) ** 2
+        last[self.kept] = 1 / np.diag(self.inverse)[self.kept]
+        return first / variation, last / variation
+
+    def collinearity(self) -> tuple[Floats, Floats, Floats]:
+        """Belsley's singular values, condition indexes and variance proportions."""
+        columns = self.r[:, self.kept]
+        _, sizes, vectors = np.linalg.svd(columns / np.linalg.norm(columns, axis=0))
+        shares = (vectors / sizes[:, None]) ** 2
+        return sizes, sizes[0] / sizes, shares / shares.sum(axis=0)
+
     def is_estimable(self, functions: Floats, tolerance: float = ESTIMABLE) -> Flags:
         """SAS's check: |L - LH| is small against |L|, or against 1 where L is 0."""
         gaps = np.abs(functions - functions[:, self.kept] @ self.general_form)
-        return np.all(gaps <= tolerance * np.where(functions == 0, 1, np.abs(functions)), axis=1)
+        allowed = tolerance * np.where(functions == 0, 1, np.abs(functions))
+        return np.asarray(np.all(gaps <= allowed, axis=1), dtype=np.bool_)
 
     def whitened(self, functions: Floats) -> Floats:
         """W with L b = W Q'y, so that WW' is the covariance of L b over the error variance."""
@@ -147,8 +174,12 @@ def solve(
     means = cells.means
     between = np.hstack(
         [
-            *(b.coding if b.covariate is None else b.coding * means[:, [b.covariate]] for b in blocks),
-            cells.centered_means[:, responses] + (0 if has_intercept or absorbed is not None else origin),
+            *(
+                b.coding if b.covariate is None else b.coding * means[:, [b.covariate]]
+                for b in blocks
+            ),
+            cells.centered_means[:, responses]
+            + (0 if has_intercept or absorbed is not None else origin),
         ]
     )
     width = between.shape[1] - len(responses)
@@ -196,7 +227,7 @@ def _within_rows(cells: Cells, blocks: Sequence[Block], responses: Sequence[int]
     pool_of_row = pool_of_cell[cells.cell_of_row]
     pools = []
     for pool, cell in enumerate(np.unique(pool_of_cell, return_index=True)[1]):
-        root = np.linalg.qr(cells.deviations[pool_of_row == pool], mode="r")
+        root = floats(np.linalg.qr(cells.deviations[pool_of_row == pool], mode="r"))
         parts = [
             np.zeros((len(root), block.coding.shape[1]))
             if block.covariate is None

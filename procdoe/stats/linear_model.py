@@ -64,7 +64,9 @@ class LinearModel:
     @cached_property
     def cells(self) -> Cells:
         used = set(self.absorbed).union(*(term.factor_set for term in self.terms))
-        values = np.column_stack([self.sample.responses, *map(self.sample.product, self._monomials)])
+        values = np.column_stack(
+            [self.sample.responses, *map(self.sample.product, self._monomials)]
+        )
         return self.sample.cells([name for name in self.sample.factors if name in used], values)
 
     @cached_property
@@ -111,7 +113,9 @@ class LinearModel:
         corrected = Squares(self.cells.n - 1, self.overall.within_sscp[square])
         if self.has_intercept or self.absorbed:
             return corrected
-        return corrected + Squares.of(self.overall.means[:, self.responses] * np.sqrt(self.overall.weights))
+        return corrected + Squares.of(
+            self.overall.means[:, self.responses] * np.sqrt(self.overall.weights)
+        )
 
     @cached_property
     def explained(self) -> Squares:

@@ -35,7 +35,9 @@ def analyze(model: LinearModel) -> MarginalAnalysis:
         means = group_means(groups, values, cells.weights)
         sscp = means.T @ (means * np.bincount(groups, cells.weights)[:, None])
         inner = [squares for other, squares in raw.items() if terms[at].contains(terms[other])]
-        raw[at] = Squares(len(levels) - 1 - sum(s.df for s in inner), sscp - sum(s.sscp for s in inner))
+        raw[at] = Squares(
+            len(levels) - 1 - sum(s.df for s in inner), sscp - sum(s.sscp for s in inner)
+        )
     nothing = Squares(0, np.zeros_like(model.total.sscp))
     explained = sum([*model.absorbed_squares, *raw.values()], nothing)
     error = Squares(model.total.df - explained.df, model.total.sscp - explained.sscp)

@@ -50,7 +50,9 @@ class Term:
 
     def in_order(self, factors: Sequence[str]) -> Term:
         """The same term with its factors in the order in which they were declared."""
-        crossed, nested = (sorted(names, key=factors.index) for names in (self.crossed, self.nested))
+        crossed, nested = (
+            sorted(names, key=factors.index) for names in (self.crossed, self.nested)
+        )
         return Term(self.covariates, tuple(crossed), tuple(nested))
 
 
@@ -70,5 +72,7 @@ def expand_bars(operands: Sequence[Term], highest_order: int | None = None) -> l
     terms: list[Term] = []
     for operand in operands:
         new = [operand, *filter(None, (term.times(operand) for term in terms))]
-        terms = distinct(terms + [t for t in new if highest_order is None or t.order <= highest_order])
+        terms = distinct(
+            terms + [t for t in new if highest_order is None or t.order <= highest_order]
+        )
     return terms
