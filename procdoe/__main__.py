@@ -1,0 +1,3 @@
+from procdoe.cli import console
+
+console()

@@ -1,0 +1,66 @@
+"""One run of one program, in either language. Runs share no state."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from importlib import import_module
+from pathlib import Path
+
+from procdoe.report.document import Document
+from procdoe.source.context import Context
+from procdoe.source.decoding import decode
+from procdoe.source.errors import ProgramError
+from procdoe.source.files import Files
+from procdoe.source.log import Log
+from procdoe.source.text import Source
+
+_SUFFIXES = {".sas": "sas", ".sps": "spss", ".spss": "spss"}
+_SIGNS = {
+    "sas": re.compile(r"(?:^|;)\s*(?:proc\s+\w+|data\b[^;\n]*;)", re.I | re.M),
+    "spss": re.compile(
+        r"^\s*(?:data\s+list|begin\s+data|manova|get\s+file|variable\s+list)\b", re.I | re.M
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    language: str | None = None
+    encoding: str | None = None
+    data_dirs: Sequence[Path] = ()
+    out_dir: Path = Path()
+    spss_release: str | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    document: Document
+    log: Log
+
+
+def run_program(content: bytes, path: Path | None, settings: Settings) -> Outcome:
+    """Run a program. Raises ProgramError only if it cannot be read as one at all."""
+    log = Log()
+    source = decode(str(path or "<stdin>"), content, log, settings.encoding)
+    language = settings.language or _language(source, path)
+    files = Files(log, path, settings.data_dirs, settings.out_dir, settings.encoding)
+    context = Context(log, files, _now(), settings.spss_release)
+    return Outcome(import_module(f"procdoe.{language}.interpreter").run(source, context), log)
+
+
+def _language(source: Source, path: Path | None) -> str:
+    if path and path.suffix.lower() in _SUFFIXES:
+        return _SUFFIXES[path.suffix.lower()]
+    found = [language for language, sign in _SIGNS.items() if sign.search(source.text)]
+    if len(found) != 1:
+        mend = "Name it with --language sas or --language spss."
+        raise ProgramError(f"Cannot tell the language of {source.name}.", mend=mend)
+    return found[0]
+
+
+def _now() -> datetime:
+    epoch = os.environ.get("SOURCE_DATE_EPOCH", "")
+    is_set = epoch.isdecimal() and len(epoch) < 12
+    return datetime.fromtimestamp(int(epoch), UTC) if is_set else datetime.now()

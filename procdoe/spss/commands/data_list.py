@@ -1,0 +1,274 @@
+"""DATA LIST, and the cards of Releases 7 to 9 that it replaced."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import cycle
+from typing import Any, NamedTuple
+
+from procdoe.data.dataset import Dataset
+from procdoe.report.numbers import Fixed
+from procdoe.report.table import Column, Table
+from procdoe.source.errors import ProgramError, Unsupported
+from procdoe.source.log import Log
+from procdoe.source.parsing import Grammar
+from procdoe.source.text import Span, Word
+from procdoe.spss import syntax
+from procdoe.spss.reading import Field, Reader
+from procdoe.spss.registry import Command
+from procdoe.spss.scanner import RawCommand
+from procdoe.spss.session import Session
+
+_KINDS = ("F", "N", "E", "COMMA", "DOLLAR", "PCT", "A")
+_SETTINGS = ("FIXED", "FREE", "LIST", "FILE", "RECORDS", "SKIP", "TABLE", "NOTABLE")
+_WIDEST = 32767
+
+
+class Step(NamedTuple):
+    """An item of a FORTRAN-like list: a field, X to skip, T to go to a column, / to the
+    next record."""
+
+    kind: str
+    width: int = 0
+    decimals: int = 0
+
+
+class Placed(NamedTuple):
+    names: syntax.Names
+    steps: tuple[Step, ...] = ()
+    columns: tuple[int, int] | None = None
+
+
+@dataclass(frozen=True)
+class DataList:
+    style: str
+    fields: Sequence[Field]
+    records: int
+    delimiters: str
+    file: Word | None
+    skip: int
+    shows_table: bool
+    data: Span | None
+
+
+def _step(word: Word) -> Step:
+    found = re.fullmatch(r"([A-Z]+)(\d{0,5})(?:\.(\d\d?))?", word.key)
+    if not found:
+        raise ProgramError(f"{word.text} is not a valid format.", word.span)
+    if found[1] not in (*_KINDS, "X", "T"):
+        raise Unsupported(f"The format {found[1]} is not supported.", word.span)
+    return Step(found[1], int(found[2] or (found[1] in "AX")), int(found[3] or 0))
+
+
+class _Nodes(syntax.NameNodes):
+    def delimited(self, _: Span, name: Word, *marks: Word) -> tuple[Word, Word]:
+        text = "".join("\t" if mark.key == "TAB" else mark.unquoted for mark in marks)
+        return name, Word(text, name.span, "DELIMITERS")
+
+    def in_columns(
+        self,
+        span: Span,
+        names: syntax.Names,
+        columns: Word,
+        kind: Word | None,
+        decimals: Word | None,
+    ) -> Placed:
+        first, last = int(columns.text.split("-")[0]), int(columns.text.split("-")[-1])
+        if not 1 <= first <= last <= _WIDEST:
+            raise ProgramError("These columns are not a valid range.", columns.span)
+        if kind and kind.kind == "INTEGER":
+            kind, decimals = None, kind
+        step = _step(kind) if kind else Step("F")
+        places = syntax.integer(decimals, 0, 16) if decimals else step.decimals
+        return Placed(names, (step._replace(decimals=places),), (first, last))
+
+    def in_formats(self, _: Span, names: syntax.Names, steps: tuple[Step, ...]) -> Placed:
+        return Placed(names, steps)
+
+    def in_default(self, _: Span, names: syntax.Names) -> Placed:
+        return Placed(names)
+
+    def formats(self, _: Span, *parts: tuple[Step, ...] | Word) -> tuple[Step, ...]:
+        return tuple(
+            step for part in parts for step in ((Step("/"),) if isinstance(part, Word) else part)
+        )
+
+    def repeated(
+        self, span: Span, count: Word | None, inner: Word | tuple[Step, ...]
+    ) -> tuple[Step, ...]:
+        steps = (_step(inner),) if isinstance(inner, Word) else inner
+        return steps * (syntax.integer(count, 1, _WIDEST // len(steps)) if count else 1)
+
+
+_GRAMMAR = Grammar("spss/data_list.lark", _Nodes(), "data_list", "input_format")
+
+
+def _parse(raw: RawCommand, _: Log) -> DataList:
+    written, *records = _GRAMMAR.rule("data_list")(raw.rest)
+    settings = {
+        syntax.keyword(name, _SETTINGS, "a setting of DATA LIST", ["END", "ENCODING"]): value
+        for name, value in written
+    }
+    style = next((name for name in ("FREE", "LIST") if name in settings), "FIXED")
+    fields: list[Field] = []
+    record = -1
+    for number, *placed, unplaced in records:
+        placed += [Placed(unplaced)] if unplaced else []
+        record = syntax.integer(number, 1, _WIDEST) - 1 if number else record + 1
+        if style == "FIXED":
+            fields += _fixed_fields(placed, record)
+            record = max([record, *(field.record for field in fields)])
+        else:
+            fields += (field for group in placed for field in _free_fields(group))
+    if not fields:
+        raise ProgramError("DATA LIST names no variables.", raw.span)
+
+    def count(name: str, least: int) -> int:
+        return syntax.integer(value, least) if (value := settings.get(name)) else least
+
+    marks, file = settings.get(style), settings.get("FILE")
+    return DataList(
+        style=style,
+        fields=fields,
+        records=count("RECORDS", record + 1),
+        delimiters=marks.text if marks else "",
+        file=None if file and file.key == "INLINE" else file,
+        skip=count("SKIP", 0),
+        shows_table=style == "FIXED" and "NOTABLE" not in settings,
+        data=raw.data,
+    )
+
+
+def _free_fields(placed: Placed) -> list[Field]:
+    names = syntax.new_names(placed.names)
+    if placed.columns or any(step.kind not in _KINDS for step in placed.steps):
+        raise ProgramError("Columns cannot be given for FREE or LIST data.", names[0].span)
+    steps = cycle(placed.steps or [Step("F", 8, 2)])
+    return [
+        Field(name, s.kind, s.width or 8, s.decimals) for name, s in zip(names, steps, strict=False)
+    ]
+
+
+def _fixed_fields(groups: Sequence[Placed], record: int) -> list[Field]:
+    fields, column = [], 0
+    for placed in groups:
+        names, steps = syntax.new_names(placed.names), placed.steps
+        if placed.columns:
+            first, last = placed.columns
+            width, spare = divmod(last - first + 1, len(names))
+            if spare:
+                raise ProgramError(
+                    f"These columns do not divide among {len(names)} variables.", names[0].span
+                )
+            steps = (Step("T", first), *[steps[0]._replace(width=width)] * len(names))
+        if sum(step.kind in _KINDS and step.width > 0 for step in steps) != len(names):
+            cause = "Each variable of fixed data needs its columns, or one format with a width."
+            raise ProgramError(
+                cause, names[0].span, "For values parted by blanks, use DATA LIST FREE."
+            )
+        waiting = iter(names)
+        for kind, width, decimals in steps:
+            if kind in _KINDS:
+                fields.append(Field(next(waiting), kind, width, decimals, record, column))
+            record += kind == "/"
+            column = {"/": 0, "T": max(width - 1, 0)}.get(kind, column + width)
+    return fields
+
+
+def _read(node: DataList, session: Session) -> Dataset:
+    lines = node.data
+    if node.file:
+        lines = session.context.files.read_text(node.file.unquoted, node.file.span).whole
+    if lines is None:
+        raise ProgramError("No BEGIN DATA follows this definition, and it names no FILE.")
+    reader = Reader(lines, session.log, session.setup.decimal_mark, node.skip)
+    if node.style == "FIXED":
+        return reader.fixed(node.fields, node.records)
+    return (reader.free if node.style == "FREE" else reader.listed)(node.fields, node.delimiters)
+
+
+def _run(node: DataList, session: Session) -> None:
+    session.set_data(_read(node, session))
+    if node.shows_table:
+        columns = [
+            Column("Variable", "Variable", width=9),
+            *(
+                Column(name, name, Fixed(0), width)
+                for name, width in (("Rec", 9), ("Start", 8), ("End", 8))
+            ),
+            Column("Format", "   Format"),
+        ]
+        rows = [
+            (
+                session.release.shown(f.name.text),
+                f.record + 1,
+                f.start + 1,
+                f.start + f.width,
+                f"   {f.format}",
+            )
+            for f in node.fields
+        ]
+        origin = node.file.unquoted if node.file else "the command file"
+        caption = [f"Data List will read {node.records} records from {origin}", ""]
+        session.page((), [Table("Data List", columns, rows, caption)])
+
+
+def _variable_list(node: tuple[syntax.Names, Span | None], session: Session) -> None:
+    names, data = node
+    free = DataList("FREE", _free_fields(Placed(names)), 1, "", None, 0, False, data)
+
+    def read(steps: tuple[Step, ...] | None) -> Dataset:
+        if steps is None:
+            return _read(free, session)
+        fields = _fixed_fields([Placed(names, steps)], 0)
+        records = 1 + sum(step.kind == "/" for step in steps)
+        return _read(replace(free, style="FIXED", fields=fields, records=records), session)
+
+    session.set_data(None)
+    session.awaiting_format = read
+
+
+def _input_format(node: tuple[Word | None, tuple[Step, ...] | None], session: Session) -> None:
+    word, steps = node
+    style = (
+        syntax.keyword(word, ("FIXED", "FREEFIELD"), "an input format", ["BINARY"])
+        if word
+        else "FIXED"
+    )
+    if not session.awaiting_format or (style == "FIXED") != bool(steps):
+        raise ProgramError(
+            "INPUT FORMAT follows VARIABLE LIST, and is FREEFIELD or FIXED (formats)."
+        )
+    session.set_data(session.awaiting_format(steps))
+
+
+def _input_medium(raw: RawCommand, _: Log) -> None:
+    for item in syntax.outline(raw.rest).lead.items:
+        syntax.keyword(item.word, ["CARD"], "an input medium", ["DISK", "TAPE", "OTHER"])
+
+
+def _number_of_cases(raw: RawCommand, _: Log) -> int | None:
+    items = syntax.outline(raw.rest).lead.items
+    if not items:
+        raise ProgramError("N OF CASES needs a number.", raw.span)
+    return None if items[0].word.key in ("UNKNOWN", "ESTIMATED") else syntax.integer(items[0], 1)
+
+
+def _limit_cases(count: int | None, session: Session) -> None:
+    if read := session.awaiting_format:
+        session.awaiting_format = lambda steps: read(steps).take(slice(count))
+    else:
+        session.set_data(session.data.take(slice(count)))
+
+
+def _nothing(*_: Any) -> None:
+    """The data are on cards, as procdoe takes them to be anyway."""
+
+
+COMMANDS = {
+    "DATA LIST": Command(_parse, _run),
+    "VARIABLE LIST": Command(lambda raw, _: (syntax.names(raw.rest), raw.data), _variable_list),
+    "INPUT FORMAT": Command(syntax.rest_parsed_by(_GRAMMAR.rule("input_format")), _input_format),
+    "INPUT MEDIUM": Command(_input_medium, _nothing),
+    "N OF CASES": Command(_number_of_cases, _limit_cases),
+}

@@ -1,0 +1,67 @@
+"""Commands that set up the session: titles, SET, and the like."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from procdoe.source.errors import ProgramError
+from procdoe.source.log import Log
+from procdoe.source.text import Word
+from procdoe.spss import syntax
+from procdoe.spss.commands.dictionary import GRAMMAR
+from procdoe.spss.registry import Command
+from procdoe.spss.scanner import RawCommand
+from procdoe.spss.session import Session
+
+_ACTIVE = ("WIDTH", "DECIMAL")
+_COSMETIC = (
+    "LENGTH", "PRINTBACK", "ECHO", "HEADER", "MESSAGES", "ERRORS", "RESULTS", "JOURNAL", "MORE",
+    "BEEP", "SCREEN", "LISTING", "EJECT", "BOX", "BLOCK", "HISTOGRAM", "CASE", "TLOOK", "TNUMBERS",
+    "TVARS", "ONUMBERS", "OVARS", "MXWARNS", "MXERRS", "MPRINT", "WORKSPACE", "MXMEMORY", "HIGHRES",
+    "LOWRES", "OLANG", "COMPRESSION", "CTEMPLATE", "UNICODE", "SMALL",
+)  # fmt: skip
+_GAPS = ("BLANKS", "FORMAT", "SEED", "RNG", "MTINDEX", "MXLOOPS", "EPOCH", "LOCALE", "UNDEFINED")
+
+
+def _text(raw: RawCommand, _: Log) -> str:
+    text = " ".join(raw.rest.text.split("\n")).strip()
+    is_quoted = len(text) > 1 and text[0] == text[-1]
+    return Word(text, raw.rest).unquoted if is_quoted else text
+
+
+def _title(line: int, text: str, session: Session) -> None:
+    titles = [*session.setup.titles, "", ""][:2]
+    titles[line] = text
+    session.setup = replace(session.setup, titles=tuple(titles[: 1 + bool(titles[1])]))
+
+
+def _set(node: Sequence[tuple[Word, Word]], session: Session) -> None:
+    for word, value in node:
+        with session.log.recovering(word.span):
+            name = syntax.keyword(word, (*_ACTIVE, *_COSMETIC), "a setting", _GAPS)
+            if name == "DECIMAL":
+                mark = syntax.keyword(value, ("DOT", "COMMA"), "a decimal mark")
+                session.setup = replace(session.setup, decimal_mark="." if mark == "DOT" else ",")
+            elif name == "WIDTH":
+                text = {"NARROW": "80", "WIDE": "132"}.get(value.key, value.text)
+                if not (text.isdecimal() and 72 <= int(text) <= 255):
+                    raise ProgramError("The width must be from 72 to 255.", value.span)
+                session.setup = replace(session.setup, width=int(text))
+            else:
+                session.log.note(f"SET {name} changes only looks, and is passed over.")
+
+
+def _bare(raw: RawCommand, _: Log) -> None:
+    if raw.rest.text.strip():
+        raise ProgramError(f"Nothing may follow {raw.name}.", raw.rest, "Is a period missing?")
+
+
+COMMANDS = {
+    **dict.fromkeys(("TITLE", "RUN NAME"), Command(_text, partial(_title, 0))),
+    **dict.fromkeys(("SUBTITLE", "TASK NAME"), Command(_text, partial(_title, 1))),
+    "SET": Command(syntax.rest_parsed_by(GRAMMAR.rule("set")), _set, {
+        **dict.fromkeys(_ACTIVE, True), **dict.fromkeys(_GAPS, False),
+    }),
+    "EXECUTE": Command(_bare, lambda _, session: None),  # data are read as soon as they are defined
+    "NEW FILE": Command(_bare, lambda _, session: session.set_data(None)),
+}  # fmt: skip

@@ -1,0 +1,158 @@
+"""Reading raw data lines in fixed columns or free fields."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from procdoe.data.dataset import Dataset, Variable
+from procdoe.source.errors import ProgramError
+from procdoe.source.log import Log
+from procdoe.source.text import Span, Word
+
+_MOST_WARNINGS = 20
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_QUOTED = r"""'(?:[^']|'')*'|"(?:[^"]|"")*\""""
+_DECORATIONS = {"COMMA": ",", "DOLLAR": ",$", "PCT": "%"}
+
+
+@dataclass(frozen=True)
+class Field:
+    name: Word
+    kind: str = "F"
+    width: int = 8
+    decimals: int = 2
+    record: int = 0  # with `start`, its place in fixed data, from 0
+    start: int = 0
+
+    @property
+    def format(self) -> str:
+        return f"A{self.width}" if self.kind == "A" else f"{self.kind}{self.width}.{self.decimals}"
+
+
+class Token(NamedTuple):
+    text: str
+    start: int  # in the source
+
+
+class Reader:
+    def __init__(self, lines: Span, log: Log, decimal_mark: str, skip: int = 0) -> None:
+        self._span = lines
+        self._log = log
+        self._mark = decimal_mark
+        self._warnings = 0
+        self.lines: list[Token] = []
+        start = lines.start
+        for text in lines.text.split("\n")[:-1]:
+            self.lines.append(Token(text, start))
+            start += len(text) + 1
+        del self.lines[:skip]
+
+    def place(self, token: Token) -> Span:
+        return Span(self._span.source, token.start, token.start + len(token.text))
+
+    def warn(self, cause: str, token: Token) -> None:
+        self._warnings += 1
+        if self._warnings <= _MOST_WARNINGS:
+            self._log.warn(cause, self.place(token))
+        elif self._warnings == _MOST_WARNINGS + 1:
+            self._log.warn("Further warnings about these data are not shown.", self.place(token))
+
+    def tokens(self, line: Token, delimiters: str = "") -> list[Token]:
+        """Blanks or a comma part the fields, unless other delimiters are given."""
+        if not line.text.strip():
+            return []
+        marks = re.escape(delimiters)
+        pattern = rf" *({_QUOTED}|[^{marks}]*) *(?:[{marks}]|$)"
+        if not delimiters:
+            comma = "," if self._mark == "." else ";"
+            pattern = rf"\s*({_QUOTED}|[^\s{comma}]*)\s*{comma}?"
+        found = (match for match in re.finditer(pattern, line.text) if match[0])
+        return [Token(match[1], line.start + match.start(1)) for match in found]
+
+    def number(self, token: Token, field: Field, *, implies_decimals: bool = False) -> float:
+        text = token.text.strip().strip("'\"")
+        for letter in _DECORATIONS.get(field.kind, ""):
+            text = text.replace(letter, "")
+        if self._mark != "." and field.kind not in _DECORATIONS:
+            text = text.replace(self._mark, ".")
+        if _NUMBER.fullmatch(text) and math.isfinite(value := float(text)):
+            return value / 10**field.decimals if implies_decimals and "." not in text else value
+        if text not in ("", "."):
+            self.warn(
+                f"Invalid data for {field.name.text}: '{token.text.strip()}'. "
+                "It is set to missing.",
+                token,
+            )
+        return math.nan
+
+    def fixed(self, fields: Sequence[Field], records: int) -> Dataset:
+        if len(self.lines) % records:
+            self.warn("The data end in the middle of a case, which is dropped.", self.lines[-1])
+        if tabbed := next((line for line in self.lines if "\t" in line.text), None):
+            self.warn("A tab counts as one column in fixed data.", tabbed)
+
+        def cut(line: Token, field: Field) -> Token:
+            return Token(
+                line.text[field.start : field.start + field.width], line.start + field.start
+            )
+
+        starts = range(0, len(self.lines) - records + 1, records)
+        cases = ([cut(self.lines[at + f.record], f) for f in fields] for at in starts)
+        return self._dataset(fields, cases, implies_decimals=True)
+
+    def free(self, fields: Sequence[Field], delimiters: str = "") -> Dataset:
+        tokens = [token for line in self.lines for token in self.tokens(line, delimiters)]
+        if len(tokens) % len(fields):
+            self.warn("The data end in the middle of a case, which is dropped.", tokens[-1])
+        starts = range(0, len(tokens) - len(fields) + 1, len(fields))
+        return self._dataset(fields, (tokens[at : at + len(fields)] for at in starts))
+
+    def listed(self, fields: Sequence[Field], delimiters: str = "") -> Dataset:
+        def cases() -> Iterator[list[Token]]:
+            for line in self.lines:
+                if tokens := self.tokens(line, delimiters):
+                    if len(tokens) != len(fields):
+                        self.warn(
+                            f"This line has {len(tokens)} values for {len(fields)} variables.", line
+                        )
+                    yield (tokens + [Token("", line.start)] * len(fields))[: len(fields)]
+
+        return self._dataset(fields, cases())
+
+    def _dataset(
+        self,
+        fields: Sequence[Field],
+        cases: Iterator[list[Token]],
+        *,
+        implies_decimals: bool = False,
+    ) -> Dataset:
+        require_distinct([field.name for field in fields])
+        columns: list[list[float | str]] = [[] for _ in fields]
+        for case in cases:
+            for column, field, token in zip(columns, fields, case, strict=True):
+                if field.kind == "A":
+                    text = token.text if implies_decimals else Word(token.text, self._span).unquoted
+                    column.append(text[: field.width].rstrip())
+                else:
+                    column.append(self.number(token, field, implies_decimals=implies_decimals))
+        return Dataset(
+            Variable(
+                f.name.text,
+                np.array(column, dtype=str if f.kind == "A" else float),
+                f.width,
+                format=f.format,
+            )
+            for f, column in zip(fields, columns, strict=True)
+        )
+
+
+def require_distinct(names: Sequence[Word]) -> None:
+    seen = set()
+    for name in names:
+        if name.key in seen:
+            raise ProgramError(f"{name.key} is named twice.", name.span)
+        seen.add(name.key)

@@ -1,0 +1,104 @@
+"""SPSS's commands: those that procdoe has, loaded on first use, and those that it lacks."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from procdoe.source.log import Log
+from procdoe.source.text import Span
+
+if TYPE_CHECKING:
+    from procdoe.spss.scanner import RawCommand
+    from procdoe.spss.session import Session
+
+
+@dataclass(frozen=True)
+class Command:
+    """`parse` gives the command's node from its text; `run` is given that node."""
+
+    parse: Callable[[RawCommand, Log], Any]
+    run: Callable[[Any, Session], None]
+    subcommands: Mapping[str, bool] = field(default_factory=dict)  # and whether each is built
+
+
+def _split(names: str) -> list[str]:
+    return [" ".join(name.split()) for name in names.split(",")]
+
+
+# Each module has a dictionary COMMANDS.
+_MODULES = {
+    name: module
+    for module, names in {
+        "data_list": "DATA LIST, VARIABLE LIST, INPUT FORMAT, INPUT MEDIUM, N OF CASES",
+        "matrix_data": "MATRIX DATA",
+        "dictionary": """VARIABLE LABELS, VALUE LABELS, ADD VALUE LABELS, MISSING VALUES, FORMATS,
+            PRINT FORMATS""",
+        "settings": "TITLE, RUN NAME, SUBTITLE, TASK NAME, SET, EXECUTE, NEW FILE",
+        "manova": "MANOVA",
+    }.items()
+    for name in _split(names)
+}
+BUILT = list(_MODULES)
+# The scanner and the interpreter deal with these themselves.
+STRUCTURAL = _split("BEGIN DATA, END DATA, READ INPUT DATA, END INPUT DATA, COMMENT, FINISH")
+COSMETIC = _split(
+    """CACHE, DOCUMENT, FILE LABEL, FILE NAME, NUMBERED, UNNUMBERED, PAGESIZE, PRINT BACK, SHOW,
+    VARIABLE LEVEL, VARIABLE ALIGNMENT, VARIABLE WIDTH, VARIABLE ROLE, WRITE FORMATS, OUTPUT
+    MODIFY, OUTPUT NEW, OUTPUT CLOSE, OUTPUT NAME, OUTPUT ACTIVATE, PRESERVE, RESTORE, ECHO"""
+)
+STARTS_COMMANDS = _split("HOST, ERASE, SCRIPT")
+# After one of these is skipped, any analysis would be of the wrong data.
+CHANGES_DATA = _split(
+    """ADD FILES, AGGREGATE, APPLY DICTIONARY, ALTER TYPE, AUTORECODE, BREAK, CASESTOVARS,
+    COMPUTE, COUNT, CREATE, DATASET ACTIVATE, DATASET COPY, DELETE VARIABLES, DO IF, DO REPEAT,
+    ELSE IF, ELSE, END CASE, END FILE, END IF, END INPUT PROGRAM, END LOOP, END REPEAT, FILE TYPE,
+    FILTER, FLIP, GET DATA, GET, IF, IMPORT, INCLUDE, INPUT PROGRAM, INSERT, LEAVE, LOOP, MATCH
+    FILES, NUMERIC, RANK, RECODE, RENAME VARIABLES, RMV, SAMPLE, SELECT IF, SORT CASES, SPLIT
+    FILE, STRING, TEMPORARY, UPDATE, USE, VARSTOCASES, VECTOR, WEIGHT, BEGIN PROGRAM, SUBFILE
+    LIST, RUN SUBFILES"""
+)
+_OTHERS = _split(
+    """ANOVA, BEGIN GPL, BREAKDOWN, CD, CLUSTER, CODEBOOK, CONDESCRIPTIVE, CORRELATIONS,
+    CROSSTABS, CTABLES, CURVEFIT, DATASET CLOSE, DATASET DECLARE, DATASET NAME, DEFINE,
+    DESCRIPTIVES, DISCRIMINANT, DISPLAY, EXAMINE, EXPORT, FACTOR, FILE HANDLE, FREQUENCIES,
+    GENLIN, GENLINMIXED, GENLOG, GGRAPH, GLM, GRAPH, HILOGLINEAR, IGRAPH, LIST, LOGISTIC
+    REGRESSION, LOGLINEAR, MATRIX, MCONVERT, MEANS, MIXED, NOMREG, NONPAR CORR, NPAR TESTS,
+    NPTESTS, OMS, OMSEND, ONEWAY, OPTIONS, OUTPUT EXPORT, OUTPUT SAVE, PARTIAL CORR, PEARSON CORR,
+    PLOT, PLUM, PPLOT, PRINT, PROBIT, QUICK CLUSTER, REGRESSION, RELIABILITY, REPORT, SAVE,
+    SCATTERGRAM, STATISTICS, SUMMARIZE, T-TEST, TABLES, UNIANOVA, VARCOMP, WRITE, XSAVE"""
+)
+NOT_BUILT = [*CHANGES_DATA, *_OTHERS]
+EVERY_NAME = [*STRUCTURAL, *BUILT, *COSMETIC, *STARTS_COMMANDS, *NOT_BUILT]
+_WORD = re.compile(r"\s*([A-Za-z][\w-]*)")
+
+
+def load(name: str) -> Command:
+    commands: dict[str, Command] = import_module(f"procdoe.spss.commands.{_MODULES[name]}").COMMANDS
+    return commands[name]
+
+
+def is_short_for(word: str, keyword: str) -> bool:
+    """Any keyword may be cut to three letters."""
+    return word == keyword or (len(word) >= 3 and keyword.startswith(word))
+
+
+def identify(span: Span) -> tuple[str, Span] | None:
+    """The command that a span opens with, and what follows its name. The longest name wins."""
+    words, at, text = list[re.Match[str]](), 0, span.text[:200]
+    while len(words) < 3 and (found := _WORD.match(text, at)):
+        words.append(found)
+        at = found.end()
+    keys = [word[1].upper() for word in words]
+    matches = [
+        parts
+        for parts in map(str.split, EVERY_NAME)
+        if len(parts) <= len(keys) and all(map(is_short_for, keys, parts))
+    ]
+    if not matches:
+        return None
+    best = max(matches, key=lambda parts: (len(parts), parts == keys[: len(parts)]))
+    return " ".join(best), span.part(words[len(best) - 1].end())
