@@ -2,17 +2,18 @@
 
 import os
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from importlib import import_module
 from pathlib import Path
 
+from procdoe.data.dataset import Dataset
 from procdoe.report.document import Document
 from procdoe.source.context import Context
 from procdoe.source.decoding import decode
 from procdoe.source.errors import ProgramError
-from procdoe.source.files import Files
+from procdoe.source.files import Files, read_file
 from procdoe.source.log import Log
 from procdoe.source.text import Source
 
@@ -32,12 +33,19 @@ class Settings:
     data_dirs: Sequence[Path] = ()
     out_dir: Path = Path()
     spss_release: str | None = None
+    datasets: Mapping[str, Dataset] = field(default_factory=dict)
+    tries_other_sums: bool = False
 
 
 @dataclass(frozen=True)
 class Outcome:
     document: Document
     log: Log
+    datasets: Mapping[str, Dataset]
+
+
+def run_path(path: Path, settings: Settings) -> Outcome:
+    return run_program(read_file(path), path, settings)
 
 
 def run_program(content: bytes, path: Path | None, settings: Settings) -> Outcome:
@@ -46,8 +54,10 @@ def run_program(content: bytes, path: Path | None, settings: Settings) -> Outcom
     source = decode(str(path or "<stdin>"), content, log, settings.encoding)
     language = settings.language or _language(source, path)
     files = Files(log, path, settings.data_dirs, settings.out_dir, settings.encoding)
-    context = Context(log, files, _now(), settings.spss_release)
-    return Outcome(import_module(f"procdoe.{language}.interpreter").run(source, context), log)
+    context = Context(log, files, _now(), settings.spss_release, settings.tries_other_sums)
+    interpreter = import_module(f"procdoe.{language}.interpreter")
+    document, datasets = interpreter.run(source, context, settings.datasets)
+    return Outcome(document, log, datasets)
 
 
 def _language(source: Source, path: Path | None) -> str:

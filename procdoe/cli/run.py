@@ -6,7 +6,7 @@ from pathlib import Path
 
 from procdoe.report.document import Document
 from procdoe.report.render import FORMATS, render
-from procdoe.runner import Outcome, Settings, run_program
+from procdoe.runner import Outcome, Settings, run_path, run_program
 from procdoe.source.errors import ProgramError
 from procdoe.source.files import write_whole
 from procdoe.source.log import Status
@@ -27,12 +27,18 @@ def declare(parser: argparse.ArgumentParser) -> None:
     declare_settings(parser)
 
 
-def declare_settings(parser: argparse.ArgumentParser) -> None:
+def declare_settings(parser: argparse.ArgumentParser, *, writes: bool = True) -> None:
     add = parser.add_argument
     add("--data-dir", type=_folder, action="append", default=[], metavar="DIR",
         help="where else to look for input files (repeatable)")  # fmt: skip
-    add("--out-dir", type=Path, default=Path(), metavar="DIR",
-        help="where files that the program writes go (default: here)")  # fmt: skip
+    parser.set_defaults(out_dir=Path())
+    if writes:
+        add(
+            "--out-dir",
+            type=Path,
+            metavar="DIR",
+            help="where the program's files go (default: here)",
+        )
     add("--spss-release", choices=("x", "6", "current"), help="defaults and layouts of that era")
     add("--language", choices=("sas", "spss"), help="if the file's suffix does not show it")
     add("--encoding", type=_encoding, help="of the program and its data files")
@@ -72,7 +78,7 @@ def execute(arguments: argparse.Namespace) -> int:
     statuses = []
     for name in arguments.files:
         try:
-            outcome = run_file(name, settings_of(arguments))
+            outcome = _run(name, settings_of(arguments))
         except ProgramError as error:
             statuses.append(refuse(error))
             continue
@@ -89,13 +95,10 @@ def execute(arguments: argparse.Namespace) -> int:
     return Status.WRONG_CALL if Status.WRONG_CALL in statuses else max(statuses)
 
 
-def run_file(name: str, settings: Settings) -> Outcome:
-    path = None if name == "-" else Path(name)
-    try:
-        content = path.read_bytes() if path else sys.stdin.buffer.read()
-    except OSError as error:
-        raise ProgramError(f"Cannot read {name}: {error.strerror}.") from None
-    return run_program(content, path, settings)
+def _run(name: str, settings: Settings) -> Outcome:
+    if name == "-":
+        return run_program(sys.stdin.buffer.read(), None, settings)
+    return run_path(Path(name), settings)
 
 
 def refuse(error: ProgramError) -> Status:

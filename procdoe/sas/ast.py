@@ -31,6 +31,7 @@ class Option(NamedTuple):
     name: Phrase
     value: Phrase | None
     span: Span
+    follows_slash: bool = False
 
 
 class Clause(NamedTuple):

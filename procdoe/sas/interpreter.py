@@ -1,21 +1,29 @@
 """Running a SAS program, unit by unit."""
 
+from collections.abc import Mapping
+
+from procdoe.data.dataset import Dataset
 from procdoe.report.document import Document
 from procdoe.sas import global_statements
+from procdoe.sas.ast import DatasetName
 from procdoe.sas.datastep.ast import DataStep
 from procdoe.sas.datastep.execution import run_data_step
 from procdoe.sas.declarations import Continuation, Statement
 from procdoe.sas.parser import FailedStep, Parser, ProcStep
 from procdoe.sas.session import Session
 from procdoe.source.context import Context
-from procdoe.source.text import Source
+from procdoe.source.text import Source, Word
 
 
-def run(source: Source, context: Context) -> Document:
+def run(
+    source: Source, context: Context, given: Mapping[str, Dataset]
+) -> tuple[Document, dict[str, Dataset]]:
     session = Session(context)
+    for name, data in given.items():
+        session.library.write(DatasetName(Word(name, source.whole.part(0, 0))), data)
     Interpreter(session).run(source)
     session.output.close()
-    return session.output.listing
+    return session.output.listing, session.library.contents()
 
 
 class Interpreter:
@@ -39,6 +47,7 @@ class Interpreter:
         if not continues:
             self._continuation = None
             session.output.end_procedure()
+        succeeded = False
         with session.library.expecting(unit.outputs, span), session.log.recovering(span):
             if isinstance(unit, DataStep):
                 run_data_step(unit, session)
@@ -48,4 +57,5 @@ class Interpreter:
                 self._continuation = unit.procedure.run(unit.step, session)
             elif isinstance(unit, ProcStep) and self._continuation:
                 self._continuation(unit.step)
-        session.output.end_statements()
+            succeeded = isinstance(unit, ProcStep)
+        session.output.end_statements(succeeded=succeeded)

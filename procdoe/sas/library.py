@@ -74,6 +74,9 @@ class Library:
             f"The data set WORK.{key} has {data.rows} observations and {len(data.names)} variables."
         )
 
+    def contents(self) -> dict[str, Dataset]:
+        return {key: data for key, data in self._members.items() if isinstance(data, Dataset)}
+
     def key(self, name: ast.DatasetName | None, span: Span) -> str:
         key = _key(name.name.text) if name else "_LAST_"
         if key != "_LAST_":

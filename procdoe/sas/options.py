@@ -68,7 +68,8 @@ def number(low: float = -float("inf"), high: float = float("inf"), *, whole: boo
     """A number within limits, which count as inside only for whole numbers."""
 
     def read(value: ast.Phrase, _: Log) -> float:
-        found = high if whole and value.head.key == "MAX" else read_number(value.head.text)
+        extremes = {"MIN": low, "MAX": high} if whole else {}
+        found = extremes.get(value.head.key, read_number(value.head.text))
         if found is not None and whole and low <= found <= high and found % 1 == 0:
             return int(found)
         if found is not None and not whole and low < found < high:
@@ -214,6 +215,6 @@ def _setting(
         return Setting(kind.if_bare, group, option.span)
     if kind.read is None:
         raise ProgramError(f"{name} takes no value.", value.span)
-    while kind.is_list and rest and rest[0].value is None:
+    while kind.is_list and rest and rest[0].value is None and not rest[0].follows_slash:
         value = ast.Phrase(value.head, None, value.span.through(rest.pop(0).span))
     return Setting(kind.read(value, log), group, option.span)

@@ -75,6 +75,7 @@ class Output:
         self.traces = False
         self.names_procedure = True
         self.shows_by_line = True
+        self._step_succeeded = True
         self._files: dict[str, _OpenFile] = {}
 
     def page(
@@ -113,7 +114,8 @@ class Output:
         for request in (*self.captures, *self.selection.requests):
             request.was_seen = True
 
-    def end_statements(self) -> None:
+    def end_statements(self, *, succeeded: bool) -> None:
+        self._step_succeeded = succeeded
         for request in self.captures:
             if request.tables:
                 with self._context.log.recovering(request.path.span):
@@ -126,7 +128,8 @@ class Output:
         for request in (*self.captures, *self.selection.requests):
             if request.was_seen and not request.was_met and not request.persists:
                 span = request.path.span
-                self._context.log.warn(f"Output '{request.path.text}' was not created.", span)
+                if self._step_succeeded:
+                    self._context.log.warn(f"Output '{request.path.text}' was not created.", span)
                 if request.target:
                     self._library.abandon(request.target.name.text, span)
         self.captures = lasting(self.captures)

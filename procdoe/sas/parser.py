@@ -78,6 +78,9 @@ class Parser:
     def __iter__(self) -> Iterator[Unit]:
         while span := self._next_statement():
             word, rest = first_word(span)
+            if word and rest.text.startswith(":") and self._open and self._open.procedure:
+                label, (word, rest) = word, first_word(rest.part(1))
+                self._log.note(f"The statement label {label.text} prints nowhere.")
             keyword = self._keyword(word, rest)
             if keyword == "ENDSAS":
                 break

@@ -16,6 +16,9 @@ class _OptionNodes:
     def option(self, span: Span, name: ast.Phrase, value: ast.Phrase | None) -> ast.Option:
         return ast.Option(name, value, span)
 
+    def first_after_slash(self, _: Span, option: ast.Option) -> ast.Option:
+        return option._replace(follows_slash=True)
+
     def phrase(self, span: Span, head: Word, group: Span | None) -> ast.Phrase:
         return ast.Phrase(head, group, span)
 
@@ -45,6 +48,12 @@ class VariableNodes:
 class _AttributeNodes(VariableNodes):
     def formats(self, _: Span, *parts: object) -> tuple[object, ...]:
         return (*parts[:-1], (parts[-1], None))  # variables with no format lose the one they had
+
+    def length_group(
+        self, _: Span, names: ast.VariableList, word: Word
+    ) -> tuple[ast.VariableList, bool, Word]:
+        """The variables, whether they are text, and their length."""
+        return names, word.text.startswith("$"), Word(word.text.lstrip("$").strip(), word.span)
 
     def label(self, _: Span, name: Word, *words: Word) -> tuple[Word, str]:
         return name, " ".join(word.unquoted for word in words)
@@ -105,7 +114,7 @@ effects: Callable[[Span], ast.Clause] = _EFFECTS.rule("effects")
 formats: Callable[[Span], tuple[tuple[ast.VariableList, Word | None], ...]]
 formats = _ATTRIBUTES.rule("formats")
 labels: Callable[[Span], tuple[tuple[Word, str], ...]] = _ATTRIBUTES.rule("labels")
-lengths: Callable[[Span], tuple[tuple[ast.VariableList, Word | None, Word], ...]]
+lengths: Callable[[Span], tuple[tuple[ast.VariableList, bool, Word], ...]]
 lengths = _ATTRIBUTES.rule("lengths")
 renames: Callable[[Span], tuple[tuple[Word | ast.VariableRange, Word | ast.VariableRange], ...]]
 renames = _ATTRIBUTES.rule("renames")

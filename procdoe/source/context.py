@@ -13,3 +13,5 @@ class Context:
     files: Files
     started: datetime
     spss_release: str | None = None
+    # Print the kinds of sums of squares that were not asked for, to explain a printout by them.
+    tries_other_sums: bool = False

@@ -20,6 +20,13 @@ def base_name(path: str) -> str:
     return re.split(r"[\\/:]", path.strip())[-1]
 
 
+def read_file(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise ProgramError(f"Cannot read {path}: {error.strerror}.") from None
+
+
 def write_whole(path: Path, content: bytes) -> None:
     """Replace a file completely or not at all. A link at `path` is replaced, not followed."""
     scratch = path.with_name(f".procdoe-{os.urandom(6).hex()}")
@@ -70,10 +77,7 @@ class Files:
 
     def read_text(self, name: str, span: Span) -> Source:
         path = self.find(name, span)
-        try:
-            return decode(str(path), path.read_bytes(), self._log, self._encoding)
-        except OSError as error:
-            raise ProgramError(f"Cannot read {path}: {error.strerror}.", span) from None
+        return decode(str(path), read_file(path), self._log, self._encoding)
 
     def write(self, name: str, content: bytes, span: Span) -> None:
         """Write an output under its base name in the output folder."""

@@ -1,7 +1,12 @@
 """Running an SPSS program, command by command."""
 
+from collections.abc import Mapping
+from contextlib import suppress
+
+from procdoe.data.dataset import Dataset
 from procdoe.report.document import Document
 from procdoe.source.context import Context
+from procdoe.source.errors import Problem
 from procdoe.source.text import Source
 from procdoe.spss import parser, registry
 from procdoe.spss.releases import RELEASES, Release
@@ -17,11 +22,15 @@ _SHAPES_DATA = {
 }
 
 
-def run(source: Source, context: Context) -> Document:
+def run(
+    source: Source, context: Context, given: Mapping[str, Dataset]
+) -> tuple[Document, dict[str, Dataset]]:
+    """The last of the given data sets is the active one."""
     log = context.log
     scanned, is_batch = scan(source, log)
     commands = parser.attach_data(scanned, log)
     session = Session(context, _release(context, commands, is_batch=is_batch))
+    session.set_data(next(reversed(list(given.values())), None))
     for raw in commands:
         with log.recovering(raw.span):
             if parsed := parser.parse(raw, log):
@@ -29,7 +38,9 @@ def run(source: Source, context: Context) -> Document:
             continue
         if raw.name in _SHAPES_DATA:
             session.abandon_data(raw.span)
-    return session.document
+    with suppress(Problem):
+        return session.document, {"ACTIVE": session.data}
+    return session.document, {}
 
 
 def _release(context: Context, commands: list[RawCommand], *, is_batch: bool) -> Release:

@@ -16,17 +16,17 @@ _LONGEST_TEXT = 32767
 
 
 def _length(statement: Statement, scope: Expressions) -> None:
-    for variables, dollar, number in statement.body:
+    for variables, is_text, number in statement.body:
         length = syntax.whole_number(number)
-        if not 1 <= length <= (_LONGEST_TEXT if dollar else 8):
+        if not 1 <= length <= (_LONGEST_TEXT if is_text else 8):
             raise ProgramError(f"A length of {length} is not valid here.", number.span)
         for name in expand(variables, scope.vector.known):
             slot = scope.vector.slot(name)
-            slot.settle(dollar is not None, length)
-            if slot.is_text != (dollar is not None):
+            slot.settle(is_text, length)
+            if slot.is_text != is_text:
                 cause = f"Variable {name.key} has been defined as both character and numeric."
                 raise ProgramError(cause, name.span)
-            if dollar and slot.length != length:
+            if is_text and slot.length != length:
                 cause = f"Length of character variable {name.text} has already been set."
                 scope.session.log.warn(cause, name.span, "Put LENGTH before its first use.")
 

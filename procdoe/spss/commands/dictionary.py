@@ -27,7 +27,7 @@ class _Nodes(syntax.NameNodes):
         code = value.unquoted if value.kind == "STRING" else syntax.number(value)
         return code, " ".join(label.text.split())
 
-    def codes(self, _: Span, low: Word, __: Word | None, high: Word | None) -> _Range:
+    def codes(self, _: Span, low: Word, __: Word | None, high: Word | None = None) -> _Range:
         def end(word: Word) -> float:
             return (
                 syntax.number(word)

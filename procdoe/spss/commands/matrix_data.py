@@ -101,6 +101,7 @@ class _Records:
         if self._has_row_type:
             while self._tokens:
                 yield self._record("", has_keys=True)
+                self._finish_line()
             return
         for kind, has_keys in self._node.contents:
             yield self._record(kind, has_keys=has_keys)
@@ -122,15 +123,13 @@ class _Records:
             )
         return self._reader.number(token, Field(name))
 
+    def _finish_line(self) -> None:
+        is_listed = "FREE" not in self._node.formats
+        while is_listed and self._tokens and self._tokens[0].start not in self._line_starts:
+            self._reader.warn("This value is one too many for its record.", self._tokens.popleft())
+
     def _keys(self, kind: str, has_keys: bool) -> tuple[str, tuple[float, ...]]:
-        if (
-            "FREE" not in self._node.formats
-            and self._tokens
-            and self._tokens[0].start not in self._line_starts
-        ):
-            raise ProgramError(
-                "This record has too many values.", self._reader.place(self._tokens[0])
-            )
+        self._finish_line()
         cell = dict.fromkeys(self._node.factors, np.nan)
         for name in self._node.keys if has_keys else ():
             if name in cell:

@@ -41,6 +41,7 @@ class Specification:
     weight: str | None
     frequency: str | None
     span: Span  # of the MODEL statement
+    shows_every_type: bool = False
 
     @cached_property
     def types(self) -> list[int]:
@@ -48,7 +49,7 @@ class Specification:
         if self.procedure == "ANOVA":
             return [0]
         asked = [kind for kind in ROMAN if self.model_options.any_of(f"SS{kind}", f"E{kind}")]
-        return asked or [1, 3]
+        return list(ROMAN) if self.shows_every_type else asked or [1, 3]
 
     @cached_property
     def covariates(self) -> list[str]:

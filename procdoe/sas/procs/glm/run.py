@@ -1,6 +1,7 @@
 """The course of PROC GLM and PROC ANOVA: fit once, then serve each statement in turn."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib import import_module
 from itertools import groupby, takewhile
 
@@ -36,6 +37,7 @@ def run(procedure: str, step: Step, session: Session) -> Continuation:
     data = common.input_data(step, session)
     classes = class_variables(step, data, session)
     spec = setup.specify(procedure, step, data, classes)
+    spec = replace(spec, shows_every_type=session.context.tries_other_sums)
     is_multivariate = "MANOVA" in step.options or bool(step.all("MANOVA", "REPEATED"))
     outputs = Outputs(step, data, session)
     requests = step.all(*_TESTS, *_MODULES)

@@ -55,7 +55,8 @@ class Model:
     @property
     def is_sequential(self) -> bool:
         given = self.design.is_sequential
-        return self.session.release.is_sequential if given is None else given
+        asked = self.session.release.is_sequential if given is None else given
+        return asked != self.session.context.tries_other_sums
 
     def name(self, variable: int) -> str:
         return self.session.release.shown(self.responses.names[variable])
