@@ -8,6 +8,8 @@ from datetime import UTC, datetime
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
+
 from procdoe.data.dataset import Dataset
 from procdoe.report.document import Document
 from procdoe.source.context import Context
@@ -56,7 +58,8 @@ def run_program(content: bytes, path: Path | None, settings: Settings) -> Outcom
     files = Files(log, path, settings.data_dirs, settings.out_dir, settings.encoding)
     context = Context(log, files, _now(), settings.spss_release, settings.tries_other_sums)
     interpreter = import_module(f"procdoe.{language}.interpreter")
-    document, datasets = interpreter.run(source, context, settings.datasets)
+    with np.errstate(all="ignore"):  # what cannot be computed is NaN, and prints as missing
+        document, datasets = interpreter.run(source, context, settings.datasets)
     return Outcome(document, log, datasets)
 
 

@@ -61,6 +61,7 @@ def compare(
     """How many figures agree, the differences, and the figures that could not be placed."""
     matches = align(lines, rows, tolerance)
     starred = {match.row.place for match in matches.values() if "***" in match.line.tokens}
+    names = {(row.place, row.label[0]) for row in rows if row.label and not row.is_furniture}
     agreed, differences, unplaced = 0, list[Difference](), list[Figure]()
     for line in lines:
         if (match := matches.get(line)) is None:
@@ -87,6 +88,12 @@ def compare(
                     entry.value,
                     why,
                 )
+            )
+        name = match.label[0] if match.label and row.label and not row.is_furniture else ""
+        if (row.place, name) in names and name not in row.words and not (is_prose or wrong):
+            why = "this is the label of another row"
+            differences.append(
+                Difference(line.number, row.place.name, row.title, "label", name, row.title, why)
             )
         differences += _wrong_marks(match, shows_stars=row.place in starred)
     return agreed, differences, unplaced

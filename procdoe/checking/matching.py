@@ -149,7 +149,9 @@ class Match:
     def has_same_label(self) -> bool:
         """A book may also put the factor's name before each of its levels."""
         if self.label == self.row.label:
-            return bool(self.label)
+            return bool(self.label) or (
+                bool(self.row.letters and self.letters) and self.share > 0.6
+            )
         is_certain = len(self.agreeing) == len(self.pairs) and self.evidence > 4
         return is_certain and not self.stray_words and self.row.words <= set(self.label)
 

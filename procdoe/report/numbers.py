@@ -76,9 +76,10 @@ class Fixed(NumberFormat):
     width: int = 32
     leading_zero: bool = True
     aligned_dot: bool = True  # a missing value's dot stands under the decimal points
+    whole_from: float = math.inf  # values of this size lose all their decimals
 
     def finite(self, value: float) -> str:
-        for decimals in range(self.decimals, -1, -1):
+        for decimals in range(self.decimals * (abs(value) < self.whole_from), -1, -1):
             text = fixed(value, decimals)
             if len(text) > self.width or not self.leading_zero:
                 text = without_leading_zero(text)

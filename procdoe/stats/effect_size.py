@@ -3,10 +3,12 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 from scipy import special
 
-from procdoe.stats.arrays import ratio
+from procdoe.stats.arrays import Floats, ratio
 from procdoe.stats.inference import FTest
+from procdoe.stats.maxima import find_root
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,18 @@ class Size:
     upper: float
 
 
+def noncentrality_of(f: float, df: float, error_df: float, probability: float) -> float:
+    """The noncentrality at which F has this cumulative probability.
+
+    SciPy's own inverse is good to only four digits, so this searches over the logarithm.
+    """
+
+    def excess(logs: Floats) -> Floats:
+        return probability - np.nan_to_num(special.ncfdtr(df, error_df, np.expm1(logs), f))
+
+    return math.expm1(find_root(excess, 0, math.log(1e3 * (1 + df * f))))
+
+
 def _noncentrality_limits(test: FTest, alpha: float) -> tuple[float, float]:
     """The noncentralities at which the observed F cuts off alpha/2 in each tail."""
 
@@ -27,7 +41,7 @@ def _noncentrality_limits(test: FTest, alpha: float) -> tuple[float, float]:
             return math.nan
         if 1 - test.p <= probability:
             return 0.0
-        return float(special.ncfdtrinc(test.df, test.error_df, probability, test.f))
+        return noncentrality_of(test.f, test.df, test.error_df, probability)
 
     return limit(1 - alpha / 2), limit(alpha / 2)
 

@@ -67,7 +67,13 @@ def _log_of(values: Floats) -> Floats:
 
 def bartlett(counts: Floats, variances: Floats) -> ChiSquare:
     """Bartlett (1937)."""
-    return box_m(counts, variances[:, None, None]).chi_square
+    df, groups = counts - 1, len(counts)
+    if groups < 2:
+        return ChiSquare(math.nan, 0)
+    m = float(df.sum() * np.log(df @ variances / df.sum()) - df @ np.log(variances))
+    return ChiSquare(
+        m / (1 + float((1 / df).sum() - 1 / df.sum()) / (3 * (groups - 1))), groups - 1
+    )
 
 
 class BoxM(NamedTuple):

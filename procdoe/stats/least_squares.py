@@ -139,7 +139,7 @@ class Fit:
     def is_estimable(self, functions: Floats, tolerance: float = ESTIMABLE) -> Flags:
         """SAS's check: |L - LH| is small against |L|, or against 1 where L is 0."""
         gaps = np.abs(functions - functions[:, self.kept] @ self.general_form)
-        allowed = tolerance * np.where(functions == 0, 1, np.abs(functions))
+        allowed = tolerance * np.where(np.abs(functions) < NEGLIGIBLE, 1, np.abs(functions))
         return np.asarray(np.all(gaps <= allowed, axis=1), dtype=np.bool_)
 
     def whitened(self, functions: Floats) -> Floats:

@@ -9,6 +9,7 @@ from procdoe.stats.inference import FTest
 from procdoe.stats.least_squares import Squares
 
 SQUARES = Digits(10, group="squares")
+SIX_DECIMALS = Fixed(6, 12, whole_from=1e4)
 DF = Column("DF", "DF", Best(6), width=6)
 F_VALUE = Column("FValue", "F Value", Fixed(2, width=7))
 PROB_F = Column("ProbF", "Pr > F", PValue())

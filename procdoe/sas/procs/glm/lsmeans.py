@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from procdoe.report.numbers import Best, Fixed
+from procdoe.report.numbers import Best
 from procdoe.report.table import Column, Table
 from procdoe.sas import ast, syntax
 from procdoe.sas import options as opt
@@ -259,7 +259,7 @@ def _slices(
         squares = analysis.model.fit.test(members[1:] - members[:1])
         rows.append([*names, *col.test_cells(FTest.of(squares, error, means.response))])
     columns = [Column(name, name, is_label=True) for name in factors]
-    columns += col.test_columns("Sum of\nSquares", Fixed(6, 12))
+    columns += col.test_columns("Sum of\nSquares", col.SIX_DECIMALS)
     caption = [f"{means.effect} Effect Sliced by {'*'.join(factors)} for {means.dependent}"]
     return Table("SlicedANOVA", columns, rows, caption, keys=means.keys)
 

@@ -16,7 +16,7 @@ from procdoe.stats.comparisons import Family, homogeneous_runs
 from procdoe.stats.inference import Estimates
 
 _DIGITS = Digits(9, group="means")
-_SIX = Fixed(6, 12, aligned_dot=False)
+_SIX = replace(col.SIX_DECIMALS, aligned_dot=False)
 _NUMBER = Column("LSMeanNumber", "LSMEAN\nNumber", Fixed(0), 8)
 _NAMES = {
     "t": "T", "tukey": "Tukey", "bonferroni": "Bonferroni", "sidak": "Sidak", "scheffe": "Scheffe",

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from procdoe.report.numbers import Best, Fixed
+from procdoe.report.numbers import Best
 from procdoe.report.table import Cell, Column, Table
 from procdoe.sas.declarations import Statement
 from procdoe.sas.procs.glm import columns as col
@@ -114,7 +114,7 @@ def _tests(
             ]
             for mark, at in zip(marks, terms, strict=True)
         ]
-        is_simple = np.count_nonzero(synthesis.weights) == 1 and len(formula) < 30
+        is_simple = len(f"Error: {formula}") <= col.source().width
         rows.append(
             ["", f"Error: {formula}" if is_simple else "Error", df, value * df, value, None, None]
         )
@@ -122,7 +122,7 @@ def _tests(
         columns = [
             Column("Control", is_label=True, hidden=not any(marks)),
             col.source(),
-            *col.test_columns(f"{analysis.type_name()} SS", Fixed(6, 12)),
+            *col.test_columns(f"{analysis.type_name()} SS", col.SIX_DECIMALS),
         ]
         keys = {"Dependent": analysis.responses[response]}
         yield Table(

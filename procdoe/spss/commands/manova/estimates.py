@@ -63,10 +63,12 @@ def _inference(model: Model, estimates: Estimates, df: int, variables: int) -> l
     return values
 
 
-def _inference_columns(model: Model, significance: str, places: int, width: int) -> list[Column]:
+def _inference_columns(
+    model: Model, significance: str, upper: str, places: int, width: int
+) -> list[Column]:
     design = model.design
     level = Best(5)(100 * (design.intervals or ast.Intervals()).level)
-    heads = ["Std. Err.", "t-Value", significance, f"Lower -{level}%", "CL- Upper "]
+    heads = ["Std. Err.", "t-Value", significance, f"Lower -{level}%", upper]
     heads += ["ETA Sq."] * design.shows("PARAMETERS EFSIZE") + ["Noncent.", "Power"] * bool(
         design.power
     )
@@ -125,7 +127,7 @@ def _estimates(model: Model, responses: ResponseSet, dependent: int) -> Iterator
         replace(layout.number("Parameter", 0, 10), is_label=True),
         layout.number("Coeff.", 7, 13),
     ]
-    columns += _inference_columns(model, "Sig. t", 5, 11)
+    columns += _inference_columns(model, "Sig. t", "CL- Upper", 5, 11)
     effects = [
         (effect, stratum.error) for stratum in model.strata(responses) for effect in stratum.effects
     ]
@@ -175,7 +177,7 @@ def regression(model: Model, responses: ResponseSet, error: Source) -> Iterator[
         layout.number("B", 5, 12),
         layout.number("Beta", 5, 12),
     ]
-    columns += _inference_columns(model, "Sig. of t", 3, 12)
+    columns += _inference_columns(model, "Sig. of t", "CL- Upper ", 3, 12)
     for at, name in enumerate(model.names(responses.dependents) if found.covariates else ()):
         estimates = found.coefficients(at)
         inference = _inference(model, estimates, len(found.covariates), len(responses.dependents))

@@ -268,7 +268,7 @@ def _plot(settings: Design, subcommand: Subcommand, log: Log) -> Design:
         settings = replace(settings, predicted_means=means._replace(has_plot=True))
     return replace(
         settings,
-        plots=settings.plots | (set(PLOTS[:4]) if "ALL" in chosen else chosen or {"BOXPLOTS"}),
+        plots=settings.plots | (chosen or {"BOXPLOTS"}) | set(PLOTS[:4] * ("ALL" in chosen)),
     )
 
 
