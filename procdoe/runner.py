@@ -36,7 +36,10 @@ class Settings:
     out_dir: Path = Path()
     spss_release: str | None = None
     datasets: Mapping[str, Dataset] = field(default_factory=dict)
+    data_files: Sequence[Path] = ()
     tries_other_sums: bool = False
+    parameter: str = ""
+    opening: str = ""
 
 
 @dataclass(frozen=True)
@@ -56,11 +59,32 @@ def run_program(content: bytes, path: Path | None, settings: Settings) -> Outcom
     source = decode(str(path or "<stdin>"), content, log, settings.encoding)
     language = settings.language or _language(source, path)
     files = Files(log, path, settings.data_dirs, settings.out_dir, settings.encoding)
-    context = Context(log, files, _now(), settings.spss_release, settings.tries_other_sums)
+    context = Context(
+        log,
+        files,
+        _now(),
+        settings.spss_release,
+        settings.tries_other_sums,
+        settings.parameter,
+        settings.opening,
+    )
+    given = {
+        **settings.datasets,
+        **dict(_opened(file, log, settings) for file in settings.data_files),
+    }
     interpreter = import_module(f"procdoe.{language}.interpreter")
     with np.errstate(all="ignore"):  # what cannot be computed is NaN, and prints as missing
-        document, datasets = interpreter.run(source, context, settings.datasets)
+        document, datasets = interpreter.run(source, context, given)
     return Outcome(document, log, datasets)
+
+
+def _opened(path: Path, log: Log, settings: Settings) -> tuple[str, Dataset]:
+    """A data set is named after its file."""
+    from procdoe.data.opening import open_data
+    from procdoe.sas.values import missing
+
+    name = re.sub(r"\W|^(?=\d)", "_", path.name.partition(".")[0]) or "DATA"
+    return name, open_data(path, log, settings.encoding, missing)
 
 
 def _language(source: Source, path: Path | None) -> str:

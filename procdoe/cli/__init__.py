@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from procdoe import __version__
-from procdoe.cli import check, run
+from procdoe.cli import check, run, sas
 from procdoe.source.log import Status
 
-_SUBCOMMANDS = {"run": run, "check": check}
+_SUBCOMMANDS = {"run": run, "check": check, "sas": sas}
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
 

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 from procdoe.report.document import Document
@@ -31,6 +32,14 @@ def declare_settings(parser: argparse.ArgumentParser, *, writes: bool = True) ->
     add = parser.add_argument
     add("--data-dir", type=_folder, action="append", default=[], metavar="DIR",
         help="where else to look for input files (repeatable)")  # fmt: skip
+    add(
+        "--data",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="open this data set before the program starts",
+    )
     parser.set_defaults(out_dir=Path())
     if writes:
         add(
@@ -63,6 +72,7 @@ def settings_of(arguments: argparse.Namespace) -> Settings:
         language=arguments.language,
         encoding=arguments.encoding,
         data_dirs=arguments.data_dir,
+        data_files=arguments.data,
         out_dir=arguments.out_dir,
         spss_release=arguments.spss_release,
     )
@@ -71,7 +81,9 @@ def settings_of(arguments: argparse.Namespace) -> Settings:
 def execute(arguments: argparse.Namespace) -> int:
     try:
         format_name = _format(arguments)
-        _check_outputs(arguments)
+        check_outputs(
+            [*map(Path, arguments.files), *arguments.data], [arguments.output, arguments.log]
+        )
     except ProgramError as error:
         return refuse(error)
     outcomes: list[Outcome] = []
@@ -130,9 +142,9 @@ def _format(arguments: argparse.Namespace) -> str:
     return arguments.format or by_suffix or "listing"
 
 
-def _check_outputs(arguments: argparse.Namespace) -> None:
-    taken = {Path(name).resolve() for name in arguments.files}
-    for path in filter(None, (arguments.output, arguments.log)):
+def check_outputs(inputs: Iterable[Path], outputs: Iterable[Path | None]) -> None:
+    taken = {path.resolve() for path in inputs}
+    for path in filter(None, outputs):
         if path.resolve() in taken and not path.is_char_device():
             raise ProgramError(f"{path} is named twice, and would be overwritten.")
         taken.add(path.resolve())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -48,6 +48,11 @@ class Variable:
     def take(self, rows: NDArray[Any] | slice) -> Variable:
         return replace(self, values=self.values[rows])
 
+    def padded(self, rows: int) -> Variable:
+        """A copy with missing values added, up to so many rows."""
+        filling = np.full(rows - len(self.values), "" if self.is_text else np.nan)
+        return replace(self, values=np.concatenate([self.values, filling]))
+
 
 class Dataset:
     """Variables in order, found by name in any letter case.
@@ -92,3 +97,18 @@ class Dataset:
     def with_variables(self, variables: Iterable[Variable]) -> Dataset:
         """A copy with these variables replacing their namesakes, or added at the end."""
         return Dataset([*self, *variables], self.numbers)
+
+
+def stacked(parts: Sequence[Dataset]) -> Dataset:
+    """One under another. A variable is missing in the parts that lack it."""
+    variables = []
+    for name in dict.fromkeys(name.upper() for part in parts for name in part.names):
+        holders = [part[name] for part in parts if name in part]
+        none = holders[0].take(slice(0))
+        values = [(part[name] if name in part else none.padded(part.rows)).values for part in parts]
+        variables.append(
+            replace(
+                holders[0], values=np.concatenate(values), length=max(v.length for v in holders)
+            )
+        )
+    return Dataset(variables)

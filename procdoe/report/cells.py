@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import replace
+from itertools import takewhile
 
 from procdoe.report.numbers import Best, NumberFormat
 from procdoe.report.table import Cell, Column, Table, Value
@@ -25,8 +26,13 @@ def settled_columns(table: Table) -> list[Column]:
 
 def printed_columns(table: Table) -> list[tuple[Column, list[str]]]:
     """Each column that prints, with the text of its cells."""
+    rows = list(table.rows)
+    for at in range(1, len(rows) if table.outline else 0):
+        pairs = zip(table.rows[at - 1][: table.outline], table.rows[at], strict=False)
+        same = len(list(takewhile(lambda pair: pair[0] == pair[1] or pair[0] is pair[1], pairs)))
+        rows[at] = [*[None] * same, *rows[at][same:]]
     return [
-        (column, [cell_text(row[at], column.format) for row in table.rows])
+        (column, [cell_text(row[at], column.format) for row in rows])
         for at, column in enumerate(settled_columns(table))
         if not column.hidden
     ]

@@ -35,6 +35,8 @@ def blocks(document: Document, style: Style) -> Iterator[str]:
                 yield from paragraphs(style.caption, item.caption)
                 yield style.table(_table(item, style))
                 yield from paragraphs("%s", item.notes)
+            elif isinstance(item, Text) and item.is_verbatim:
+                yield style.verbatim(item.strings())
             elif isinstance(item, Text):
                 yield from paragraphs("%s", item.strings())
             else:

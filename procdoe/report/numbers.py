@@ -150,6 +150,20 @@ class Ranged(NumberFormat):
 
 
 @dataclass(frozen=True)
+class Banded(NumberFormat):
+    """As PROC MEANS prints: in 12 columns, 7 decimals below a thousand and 2 from there."""
+
+    width: int = 12
+
+    def finite(self, value: float) -> str:
+        size = abs(value)
+        if size < 1e-5:
+            return best(value, self.width)
+        steps = ((1e-3, self.width - 3), (1e3, self.width - 5), (1e8, 2))
+        return Fixed(next((d for limit, d in steps if size < limit), 0), self.width).finite(value)
+
+
+@dataclass(frozen=True)
 class Needed(NumberFormat):
     """The fewest decimals that show each value of a column as `width` columns would.
 

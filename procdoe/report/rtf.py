@@ -35,10 +35,11 @@ def _section(section: Section) -> Iterator[str]:
             yield from _paragraphs(item.caption, r"\qc\keepn\b\fs20")
             yield from _table(item)
             yield from _paragraphs(item.notes, r"\qc\fs20")
-        elif isinstance(item, Text):
+        elif isinstance(item, Text) and not item.is_verbatim:
             yield from _paragraphs(item.strings(), r"\qc\fs20")
         else:
-            yield from _paragraphs(draw(item), r"\ql\keepn\f1\fs16")
+            lines = item.strings() if isinstance(item, Text) else draw(item)
+            yield from _paragraphs(lines, r"\ql\keepn\f1\fs16")
     yield r"{\pard\par}"
     yield from _paragraphs(section.setup.footnotes, r"\qc\fs20")
 

@@ -74,8 +74,12 @@ def _title_lines(setup: PageSetup, created: datetime, number: int) -> list[str]:
 def _panels(item: Item, setup: PageSetup) -> list[Panel]:
     if isinstance(item, Table):
         return lay_out(item, setup)
+    if isinstance(item, Text) and item.is_by_line:
+        return [Panel([], [_by_line(line, setup) for line in item.strings()])]
     if isinstance(item, Text):
-        return [Panel([], paragraphs(item.strings(), setup))]
+        return [
+            Panel([], item.strings() if item.is_verbatim else paragraphs(item.strings(), setup))
+        ]
     plot = draw(item)
     width = max(map(len, plot))
     return [Panel([], [centered(line.ljust(width), setup) for line in plot])]
@@ -84,8 +88,14 @@ def _panels(item: Item, setup: PageSetup) -> list[Panel]:
 def _paginate(section: Section, room: int) -> list[list[str]]:
     """A table moves whole to the next page if it fits there; a longer one repeats its head."""
     pages: list[list[str]] = [[]]
+    by_lines: list[str] = []  # they stay with the table that follows
     for item in section.items:
-        for at, panel in enumerate(_panels(item, section.setup)):
+        panels = _panels(item, section.setup)
+        if isinstance(item, Text) and item.is_by_line:
+            by_lines = [*panels[0].body, ""]
+            continue
+        panels[0], by_lines = Panel(by_lines + panels[0].head, panels[0].body), []
+        for at, panel in enumerate(panels):
             space = [""] * (0 if not pages[-1] else 1 if at else 2)
             left = room - len(pages[-1]) - len(space) - len(panel.head)
             fits_a_page = len(panel.head) + len(panel.body) <= room

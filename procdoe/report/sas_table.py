@@ -125,10 +125,11 @@ def _draw(
         indent = max(0, (setup.width - block) // 2) if setup.centered else 0
         return [" " * (indent + (block - len(line)) // 2) + line for line in lines]
 
+    rule = (" " * margin + "-" * width) * table.is_ruled
     head = [*over_table(table.caption), ""] if table.caption else []
     if headings := _headings(strips, gaps, table.spanner_fill):
-        head += [*headings, ""]
-    body = list(_body(table, strips, gaps))
+        head += [*headings, rule]
+    body = [*_body(table, strips, gaps), *[rule] * table.is_ruled]
     if table.notes and is_last:
         body += ["", *paragraphs(table.notes, setup)]
     return Panel(head, body)
@@ -141,6 +142,11 @@ def _body(table: Table, strips: list[_Strip], gaps: list[int]) -> Iterator[str]:
     for at, row in enumerate(zip(*columns, strict=True)):
         if at and (table.double_spaced or at in table.breaks):
             yield ""
+        if mark := table.totals.get(at):
+            yield "".join(
+                blank + (mark if cell.strip() else " ") * len(cell)
+                for blank, cell in zip(blanks, row, strict=True)
+            )
         if flowing is None or len(row[flowing]) <= strips[flowing].width:
             yield "".join(map(str.__add__, blanks, row))
             continue

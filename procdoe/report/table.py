@@ -60,6 +60,9 @@ class Table:
     breaks: frozenset[int] = frozenset()  # rows that have an empty line above them
     is_matrix: bool = False  # its columns are alike: narrow them, and split them evenly
     runs_on: bool = False  # no rule parts it from the next item
+    is_ruled: bool = False  # dashes under the headings and after the last row
+    outline: int = 0  # so many leading columns print only where they change
+    totals: Mapping[int, str] = field(default_factory=dict)  # rows under a rule of this character
     spanner_fill: str = " "
     least_gap: int = 2
     widest_gap: int = 4
@@ -74,6 +77,8 @@ class Text:
 
     lines: Sequence[Line]
     name: str = ""
+    is_by_line: bool = False  # it names a BY group in the middle of a page
+    is_verbatim: bool = False  # the program placed each character: no centring, no wrapping
 
     def strings(self) -> list[str]:
         return ["".join(map(str, line)) for line in self.lines]
@@ -106,5 +111,44 @@ class Boxes:
     boxes: Sequence[Box]
 
 
-Plot = Scatter | Boxes
+class Series(NamedTuple):
+    x: Sequence[float]
+    y: Sequence[float]
+    symbols: Sequence[str] | None  # one for each point; None: letters count the points
+
+
+class Scale(NamedTuple):
+    title: str
+    runs_down: bool  # on the vertical axis, the title is written letter under letter
+    extent: tuple[float, float]
+    ticks: Sequence[float] = ()  # none: round ones that cover the extent
+    labels: Sequence[str] = ()
+    references: Sequence[float] = ()
+    format: NumberFormat | None = None
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """Scatter plots on one pair of axes."""
+
+    name: str
+    caption: Sequence[str]
+    series: Sequence[Series]
+    across: Scale
+    up: Scale
+    size: tuple[int, int]  # columns and lines
+    is_boxed: bool = False
+
+
+@dataclass(frozen=True)
+class Bars:
+    name: str
+    caption: Sequence[str]
+    labels: Sequence[str]
+    heights: Sequence[float]
+    title: str
+    is_upright: bool
+
+
+Plot = Scatter | Boxes | Overlay | Bars
 Item = Table | Text | Plot

@@ -8,8 +8,8 @@ from typing import Any
 
 from procdoe.sas import ast, informats, syntax
 from procdoe.sas.expressions import Compiled, Expressions, number_as_text
-from procdoe.sas.functions import FUNCTIONS, Function
-from procdoe.sas.values import MISSING
+from procdoe.sas.functions import FUNCTIONS, Function, random
+from procdoe.sas.values import EPOCH, MISSING
 from procdoe.sas.variables import expand
 from procdoe.source.errors import ProgramError, Unsupported
 from procdoe.source.spelling import suggestion
@@ -22,6 +22,8 @@ def compile_call(node: ast.Call, scope: Expressions) -> Compiled:
     name = node.name.key
     if special := SPECIAL_FORMS.get(name.rstrip("0123456789")):
         return special(node, scope)
+    if name in random.NAMES:
+        return _ordinary(scope.streams.function(name, node.span), node, scope)
     if name not in FUNCTIONS:
         if guess := suggestion(name, [*FUNCTIONS, *scope.vector.arrays]):
             guess = f"{guess} If not, it is a function that procdoe lacks."
@@ -74,7 +76,7 @@ def _ordinary(function: Function, node: ast.Call, scope: Expressions) -> Compile
                 return str(result)
             if math.isfinite(result) or (accepts_missing and math.isnan(result)):
                 return float(result)
-        except (ValueError, ArithmeticError):
+        except (ValueError, ArithmeticError, TypeError):  # TypeError: wrong parameters for a family
             pass
         scope.complain(f"Invalid argument to function {name}.", node.span)
         return MISSING if length is None else ""
@@ -123,7 +125,7 @@ def _put(node: ast.Call, scope: Expressions) -> Compiled:
 def _input(node: ast.Call, scope: Expressions) -> Compiled:
     text, length = scope.as_text(scope.compile(_subject(node, 2)))
     written = _format_text(node)
-    read, width, is_text = informats.find(written.lstrip("? "), node.span)
+    read, width, is_text = informats.find(written.lstrip("? "), node.span, scope.session.informats)
 
     def evaluate() -> float | str:
         value = read(field := text()[:width])
@@ -164,10 +166,31 @@ def _bound(node: ast.Call, scope: Expressions) -> Compiled:
     return Compiled(lambda: value)
 
 
+def _symbol(node: ast.Call, scope: Expressions) -> Compiled:
+    name = scope.as_text(scope.compile(_subject(node, 1))).evaluate
+
+    def evaluate() -> str:
+        if (value := scope.session.symbols.get(name())) is None:
+            scope.complain(f"There is no macro variable {name().strip()}.", node.span)
+        return value or ""
+
+    return Compiled(evaluate, 200)
+
+
+def _clock(node: ast.Call, scope: Expressions) -> Compiled:
+    """The start of the run, which SOURCE_DATE_EPOCH can fix."""
+    now = scope.session.context.started
+    days, seconds = (now.date() - EPOCH).days, 3600 * now.hour + 60 * now.minute + now.second
+    value = float({"TIME": seconds, "DATETIME": 86400 * days + seconds}.get(node.name.key, days))
+    return Compiled(lambda: value)
+
+
 # Functions whose arguments are not just values, or that keep state. A number may follow the name.
 SPECIAL_FORMS: dict[str, Callable[[ast.Call, Expressions], Compiled]] = {
     "PUT": _put,
     "INPUT": _input,
+    "SYMGET": _symbol,
+    **dict.fromkeys(("TODAY", "DATE", "TIME", "DATETIME"), _clock),
     **dict.fromkeys(("LAG", "DIF"), _lag),
     **dict.fromkeys(("DIM", "LBOUND", "HBOUND"), _bound),
 }

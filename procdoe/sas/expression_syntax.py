@@ -17,7 +17,7 @@ _SPELLINGS = {
 _LONGEST_RANGE = 100_000
 
 
-def _operator(word: Word) -> str:
+def operator_name(word: Word) -> str:
     name = word.key.removesuffix(":")
     return _SPELLINGS.get(name, name) + word.key[len(name) :]
 
@@ -41,12 +41,12 @@ class ExpressionNodes:
         return ast.Call(name, () if arguments == (None,) else arguments, span)
 
     def prefixed(self, span: Span, operator: Word, operand: ast.Expression) -> ast.Operation:
-        return ast.Operation(_operator(operator), (operand,), span)
+        return ast.Operation(operator_name(operator), (operand,), span)
 
     def binary(
         self, span: Span, left: ast.Expression, operator: Word, right: ast.Expression
     ) -> ast.Operation:
-        return ast.Operation(_operator(operator), (left, right), span)
+        return ast.Operation(operator_name(operator), (left, right), span)
 
     def chain(self, span: Span, *parts: ast.Expression | Word) -> ast.Operation:
         """a < b < c means a < b and b < c."""

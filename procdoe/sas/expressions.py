@@ -6,6 +6,7 @@ import math
 import operator
 import re
 from collections.abc import Callable
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from procdoe.source.text import Span, Word
 from procdoe.stats.arrays import Flags
 
 if TYPE_CHECKING:
+    from procdoe.sas.functions.random import Streams
     from procdoe.sas.session import Session
 
 Number = Callable[[], float]
@@ -32,7 +34,7 @@ _ARITHMETIC: dict[str, Callable[[float, float], float]] = {
     "/": operator.truediv,
     "**": math.pow,
 }
-_COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
+COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "=": operator.eq,
     "^=": operator.ne,
     "<": operator.lt,
@@ -57,6 +59,12 @@ class Expressions:
         self.session = session
         self._error = vector.automatic("_ERROR_").index
         self._complaints: set[Span] = set()
+
+    @cached_property
+    def streams(self) -> Streams:
+        from procdoe.sas.functions.random import Streams  # it loads the whole function library
+
+        return Streams(self.session.log)
 
     def complain(self, cause: str, span: Span) -> float:
         """Warn, once for each place, of an operation whose result is set to missing."""
@@ -152,7 +160,7 @@ class Expressions:
         if name == "NOT":
             holds = self.condition(operands[0])
             return Compiled(lambda: 0.0 if holds() else 1.0)
-        if name.removesuffix(":") in _COMPARISONS:
+        if name.removesuffix(":") in COMPARISONS:
             return Compiled(self._comparison(name, *operands))
         if name in ("IN", "IN:"):
             tests = [self._comparison("=" + name[2:], operands[0], item) for item in operands[1:]]
@@ -189,7 +197,7 @@ class Expressions:
         return evaluate
 
     def _comparison(self, name: str, left: ast.Expression, right: ast.Expression) -> Number:
-        compare = _COMPARISONS[name.removesuffix(":")]
+        compare = COMPARISONS[name.removesuffix(":")]
         first, second = self.compile(left), self.compile(right)
         if first.length is None or second.length is None:
             if self.vector.is_closed and first.length != second.length:

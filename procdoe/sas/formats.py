@@ -6,13 +6,12 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date, timedelta
 from functools import partial
 from typing import Any, NamedTuple
 
 from procdoe.data.dataset import Variable
 from procdoe.report.numbers import Best, Fixed, NumberFormat, PValue, best, fixed
-from procdoe.sas.values import EPOCH, MONTHS, missing_letter
+from procdoe.sas.values import MONTHS, as_date, missing_letter
 from procdoe.source.errors import ProgramError, Unsupported
 from procdoe.source.text import Span
 
@@ -73,12 +72,8 @@ def _scientific(value: float, width: int, _: int) -> str:
     return f"{value:.{max(0, width - 7)}E}"
 
 
-def _day(value: float) -> date:
-    return EPOCH + timedelta(days=math.floor(value))
-
-
 def _date(value: float, width: int, _: int) -> str:
-    day = _day(value)
+    day = as_date(value)
     parts = f"{day.day:02}", MONTHS[day.month - 1]
     year = f"{day.year:04}"
     texts = "-".join((*parts, year)), "".join((*parts, year)), "".join((*parts, year[2:]))
@@ -86,7 +81,7 @@ def _date(value: float, width: int, _: int) -> str:
 
 
 def _numeric_date(order: str, mark: str, value: float, width: int, _: int) -> str:
-    day = _day(value)
+    day = as_date(value)
     long = {"Y": f"{day.year:04}", "M": f"{day.month:02}", "D": f"{day.day:02}"}
     short = [long[part][-2:] for part in order]
     texts = mark.join(long[part] for part in order), mark.join(short), "".join(short)
@@ -123,55 +118,22 @@ _NUMERIC: dict[str, tuple[int, _Write]] = {
     "DDMMYY": (8, partial(_numeric_date, "DMY", "/")),
     "YYMMDD": (8, partial(_numeric_date, "YMD", "-")),
     "MONYY": (5, lambda value, width, _: _date(value, width + 2, 0)[2:]),
-    "YEAR": (4, lambda value, width, _: str(_day(value).year)[-width:]),
-    "MONNAME": (9, lambda value, width, _: f"{_day(value):%B}"[:width]),
-    "DOWNAME": (9, lambda value, width, _: f"{_day(value):%A}"[:width]),
-    "WORDDATE": (18, lambda v, width, _: f"{_day(v):%B} {_day(v).day}, {_day(v).year}"[:width]),
+    "YEAR": (4, lambda value, width, _: str(as_date(value).year)[-width:]),
+    "MONNAME": (9, lambda value, width, _: f"{as_date(value):%B}"[:width]),
+    "DOWNAME": (9, lambda value, width, _: f"{as_date(value):%A}"[:width]),
+    "WORDDATE": (
+        18,
+        lambda v, width, _: f"{as_date(v):%B} {as_date(v).day}, {as_date(v).year}"[:width],
+    ),
     "TIME": (8, _time),
     "DATETIME": (16, _datetime),
 }
 _TEXT: dict[str, Callable[[str], str]] = {"$": str, "$F": str, "$CHAR": str, "$UPCASE": str.upper}
-_NOT_BUILT = frozenset(
-    [
-        "BESTD",
-        "BINARY",
-        "COMMAX",
-        "D",
-        "DAY",
-        "DOLLARX",
-        "EURO",
-        "FRACT",
-        "HEX",
-        "HHMM",
-        "HOUR",
-        "JULIAN",
-        "MMSS",
-        "MMYY",
-        "MONTH",
-        "NEGPAREN",
-        "NUMX",
-        "OCTAL",
-        "ODDSR",
-        "PERCENTN",
-        "QTR",
-        "ROMAN",
-        "SSN",
-        "TIMEAMPM",
-        "TOD",
-        "WEEKDATE",
-        "WEEKDATX",
-        "WEEKDAY",
-        "WORDDATX",
-        "WORDS",
-        "YYMM",
-        "YYMON",
-        "YYQ",
-        "$HEX",
-        "$QUOTE",
-        "$REVERS",
-        "$VARYING",
-    ]
-)
+_NOT_BUILT = """
+    BESTD BINARY COMMAX D DAY DOLLARX EURO FRACT HEX HHMM HOUR JULIAN MMSS MMYY MONTH NEGPAREN NUMX
+    OCTAL ODDSR PERCENTN QTR ROMAN SSN TIMEAMPM TOD WEEKDATE WEEKDATX WEEKDAY WORDDATX WORDS YYMM
+    YYMON YYQ $HEX $QUOTE $REVERS $VARYING
+"""
 BUILT_IN = sorted(name for name in (*_NUMERIC, *_TEXT) if name)
 
 
@@ -193,7 +155,7 @@ class Formats:
             return Format(
                 partial(_number, write, width or default, decimals or 0), width or default, False
             )
-        if name in _NOT_BUILT:
+        if name in _NOT_BUILT.split():
             raise Unsupported(f"The format {name} is not supported.", span)
         raise ProgramError(f"The format {name} was not found or could not be loaded.", span)
 

@@ -8,6 +8,7 @@ from typing import Any
 from procdoe.sas import ast, ods, syntax
 from procdoe.sas import options as opt
 from procdoe.sas.declarations import STATEMENT_GAP, Form, Statement
+from procdoe.sas.permanent import Folder
 from procdoe.sas.scanner import first_word
 from procdoe.sas.session import Session
 from procdoe.source.errors import ProgramError, Unsupported
@@ -22,6 +23,8 @@ SYSTEM_OPTIONS: opt.Declared = {
     "PAGESIZE|PS": opt.number(15, 32767, whole=True),
     "PAGENO": opt.number(1, 2**31, whole=True),
     "FORMDLIM": opt.TEXT,
+    "OBS": opt.COUNT,
+    "FIRSTOBS": opt.number(1, 2**53, whole=True),
     **opt.each(opt.FLAG, "CENTER|CENTRE NOCENTER|NOCENTRE DATE NODATE NUMBER NONUMBER"),
     **opt.each(opt.FLAG, "BYLINE NOBYLINE"),
     **opt.each(
@@ -36,7 +39,7 @@ SYSTEM_OPTIONS: opt.Declared = {
     ),
     **opt.each(
         opt.GAP,
-        "OBS FIRSTOBS MISSING NOLABEL YEARCUTOFF CAPS NOFMTERR FMTSEARCH USER NOREPLACE S S2 "
+        "MISSING NOLABEL YEARCUTOFF CAPS NOFMTERR FMTSEARCH USER NOREPLACE S S2 "
         "NOAUTOCORRECT SASAUTOS LOCALE ENCODING _LAST_ MINOPERATOR MSTORED SASMSTORE CMPLIB",
     ),
 }
@@ -85,6 +88,8 @@ def _options(statement: Statement, session: Session) -> None:
                 value, switch = setting.value, name.removeprefix("NO")
                 if name == "PAGENO":
                     output.next_page_number = value
+                elif name in ("OBS", "FIRSTOBS"):
+                    session.library.limits[name] = setting
                 elif switch == "BYLINE":
                     output.shows_by_line = name == switch
                 elif name == "FORMDLIM":
@@ -111,6 +116,26 @@ def _filename(statement: Statement, session: Session) -> None:
         session.log,
     )
     session.filerefs[words[0].key] = words[-1].unquoted
+
+
+def _libname(statement: Statement, session: Session) -> None:
+    words = [option.name.head for option in statement.body if option.value is None]
+    if not words:
+        raise ProgramError("LIBNAME needs a name and a folder.", statement.span)
+    engine = words[1].key if len(words) > 2 else "BASE"
+    if not re.fullmatch(r"BASE|XPORT|V[6-9]\d*", engine):
+        raise Unsupported(f"The engine {engine} is not supported.", words[1].span)
+    settings = [option for option in statement.body if option.value]
+    opt.bind(settings, opt.each(opt.LOOKS, "ACCESS COMPRESS"), "LIBNAME", session.log)
+    if len(words) == 1 or words[-1].key == "CLEAR":
+        session.library.assign(words[0].key, None)
+    elif words[-1].key != "LIST":
+        path = session.path(words[-1], "") if words[-1].text else "."
+        session.library.assign(words[0].key, Folder(path, engine == "XPORT"))
+
+
+def _missing(statement: Statement, session: Session) -> None:
+    session.missing_letters = set(re.findall(r"[A-Z_]", statement.body.text.upper()))
 
 
 def _cosmetic(statement: Statement, session: Session) -> None:
@@ -145,7 +170,9 @@ _DECLARED: dict[str, tuple[Form, _Action]] = {
             "PATTERN|PATTERNn", "PAGE", "SKIP", "RESETLINE", "SASFILE",
         )
     },
-    **dict.fromkeys(("LIBNAME", "MISSING", "CATNAME"), (STATEMENT_GAP, _cosmetic)),
+    "LIBNAME": (Form(syntax.options), _libname),
+    "MISSING": (Form(_as_text), _missing),
+    "CATNAME": (STATEMENT_GAP, _cosmetic),
 }  # fmt: skip
 GLOBAL_STATEMENTS = {key: form for key, (form, _) in _DECLARED.items()}
 _ACTIONS = {opt.main_name(key): action for key, (_, action) in _DECLARED.items()}

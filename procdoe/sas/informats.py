@@ -1,7 +1,7 @@
 """SAS's informats, which turn text into values."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -68,8 +68,10 @@ _TEXT: dict[str, Read] = {
 BUILT_IN = sorted(name for name in (*_NUMERIC, *_CALENDAR, *_TEXT) if name)
 
 
-def find(text: str, span: Span | None) -> Informat:
+def find(text: str, span: Span | None, defined: Mapping[str, Informat]) -> Informat:
     name, width, decimals = Spec.parse(text, span)
+    if name in defined:
+        return defined[name]._replace(width=width or defined[name].width)
     if name in _TEXT:
         return Informat(_TEXT[name], width, True)
     if name in _NUMERIC:

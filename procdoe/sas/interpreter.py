@@ -1,5 +1,6 @@
 """Running a SAS program, unit by unit."""
 
+import re
 from collections.abc import Mapping
 
 from procdoe.data.dataset import Dataset
@@ -9,7 +10,8 @@ from procdoe.sas.ast import DatasetName
 from procdoe.sas.datastep.ast import DataStep
 from procdoe.sas.datastep.execution import run_data_step
 from procdoe.sas.declarations import Continuation, Statement
-from procdoe.sas.parser import FailedStep, Parser, ProcStep
+from procdoe.sas.parser import FailedStep, Parser, ProcStep, Statements
+from procdoe.sas.scanner import Scanner
 from procdoe.sas.session import Session
 from procdoe.source.context import Context
 from procdoe.source.text import Source, Word
@@ -21,6 +23,8 @@ def run(
     session = Session(context)
     for name, data in given.items():
         session.library.write(DatasetName(Word(name, source.whole.part(0, 0))), data)
+    if context.opening:
+        Interpreter(session).run(Source("<command line>", context.opening))
     Interpreter(session).run(source)
     session.output.close()
     return session.output.listing, session.library.contents()
@@ -33,12 +37,19 @@ class Interpreter:
 
     def run(self, source: Source) -> None:
         session = self._session
-        for unit in Parser(source, session.log):
+        for unit in Parser(self._scanner(source), session.log):
             if isinstance(unit, Statement):
                 with session.log.recovering(unit.span):
                     global_statements.execute(unit, session)
             else:
                 self._step(unit)
+
+    def _scanner(self, source: Source) -> Statements:
+        if not re.search(r"[%&][a-z_]", source.text, re.I):
+            return Scanner(source, self._session.log)
+        from procdoe.sas.macro.scanner import MacroScanner  # most programs need none of it
+
+        return MacroScanner(source, self._session)
 
     def _step(self, unit: DataStep | ProcStep | FailedStep) -> None:
         session = self._session

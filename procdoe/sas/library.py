@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -14,8 +15,10 @@ from procdoe.sas import ast, syntax
 from procdoe.sas import options as opt
 from procdoe.sas.expression_syntax import where
 from procdoe.sas.expressions import satisfying
+from procdoe.sas.permanent import Folder
 from procdoe.sas.variables import names_in
 from procdoe.source.errors import ProgramError, Skipped, Unsupported
+from procdoe.source.files import base_name
 from procdoe.source.spelling import suggestion
 from procdoe.source.text import Span, Word
 
@@ -40,8 +43,13 @@ class Library:
         self._session = session
         # In place of a data set that was not made stands the step that failed to make it.
         self._members: dict[str, Dataset | Span] = {}
-        self._last: str | None = None
+        self.last: str | None = None
         self._unnamed = 0
+        self.folders: dict[str, Folder] = {}
+        self.limits: dict[str, opt.Setting] = {}  # FIRSTOBS= and OBS= of the OPTIONS statement
+
+    def with_limits(self, options: opt.Options) -> opt.Options:
+        return opt.Options([*self.limits.items(), *options.written])
 
     def options(self, name: ast.DatasetName | None) -> opt.Options:
         span = name.options if name else None
@@ -51,28 +59,61 @@ class Library:
         self, name: ast.DatasetName | None, span: Span, conditions: Sequence[ast.Expression] = ()
     ) -> Dataset:
         """A data set as its options and any WHERE conditions leave it; by default the newest."""
-        options = self.options(name)
+        options = self.with_limits(self.options(name))
         data = self._shaped(self._member(name, span), options, conditions)
         if options.any_of("FIRSTOBS", "OBS"):
             data = data.take(slice(options.get("FIRSTOBS", 1) - 1, options.get("OBS")))
         return data
 
     def write(self, name: ast.DatasetName | None, data: Dataset) -> None:
+        if name and name.name.kind == "STRING":
+            name = self._by_path(name)
         key = _key(name.name.text) if name else "_DATA_"
         if key == "_NULL_":
             return
-        if "." in key:
-            assert name
-            raise Unsupported("Permanent data sets are not supported.", name.name.span)
         if key == "_DATA_":
             self._unnamed += 1
             key = f"DATA{self._unnamed}"
         data = self._shaped(data, self.options(name))
+        if name and "." in key:
+            span = name.name.span
+            self._folder(key, span).write(key.partition(".")[2], data, self._session.context, span)
         self._members[key] = Dataset(data, np.arange(1, data.rows + 1))
-        self._last = key
+        self.last = key
         self._session.log.note(
-            f"The data set WORK.{key} has {data.rows} observations and {len(data.names)} variables."
+            f"The data set {full_name(key)} has {data.rows} observations and "
+            f"{len(data.names)} variables."
         )
+
+    def has(self, name: str, span: Span) -> bool:
+        with suppress(ProgramError):
+            self._member(ast.DatasetName(Word(name, span)), span)
+            return True
+        return False
+
+    def delete(self, name: Word) -> None:
+        """Only temporary data sets: a program never removes a file."""
+        if "." in (key := _key(name.text)):
+            raise Unsupported("procdoe deletes no permanent data set.", name.span)
+        if self._members.pop(key, None) is None:
+            self._session.log.note(f"The file WORK.{key} was not found.")
+
+    def assign(self, libref: str, folder: Folder | None) -> None:
+        self._members = {k: m for k, m in self._members.items() if not k.startswith(f"{libref}.")}
+        self.folders.pop(libref, None)
+        if folder:
+            self.folders[libref] = folder
+
+    def _folder(self, key: str, span: Span) -> Folder:
+        libref = key.partition(".")[0]
+        if libref in ("SASHELP", "SAMPSIO") and libref not in self.folders:
+            mend = f"If you have the file, name its folder with LIBNAME {libref}."
+            raise Unsupported(f"procdoe does not have SAS's own library {libref}.", span, mend)
+        if libref not in self.folders:
+            raise ProgramError(
+                f"Libref {libref} is not assigned.", span, "Add a LIBNAME statement."
+            )
+        return self.folders[libref]
 
     def contents(self) -> dict[str, Dataset]:
         return {key: data for key, data in self._members.items() if isinstance(data, Dataset)}
@@ -81,9 +122,15 @@ class Library:
         key = _key(name.name.text) if name else "_LAST_"
         if key != "_LAST_":
             return key
-        if self._last is None:
+        if self.last is None:
             raise ProgramError("There is not a default input data set (_LAST_ is _NULL_).", span)
-        return self._last
+        return self.last
+
+    def name(self, name: ast.DatasetName | None, span: Span) -> ast.DatasetName:
+        """The data set that is read under this name, without its options."""
+        return ast.DatasetName(
+            name.name if name and name.name.key != "_LAST_" else Word(self.key(name, span), span)
+        )
 
     @contextmanager
     def expecting(self, names: Sequence[str], step: Span) -> Iterator[None]:
@@ -91,16 +138,27 @@ class Library:
         analysed instead."""
         before, unnamed = dict(self._members), self._unnamed
         yield
-        for key in map(_key, names):
+        for key in (_key(name) for name in names if name[0] not in "'\""):
             was_made = self._members.get(key) is not before.get(key)
             if not (was_made or key == "_NULL_" or (key == "_DATA_" and self._unnamed > unnamed)):
                 self.abandon(key, step)
-                self._last = key
+                self.last = key
 
     def abandon(self, name: str, step: Span) -> None:
         self._members[_key(name)] = step
 
+    def _by_path(self, name: ast.DatasetName) -> ast.DatasetName:
+        """A quoted path stands for a member of a library that has no name."""
+        path = name.name.unquoted
+        member = base_name(path)
+        folder = Folder(path.removesuffix(member).rstrip("\\/") or ".")
+        libref = f"_{zlib.crc32(folder.path.encode()):X}"
+        self.folders[libref] = folder
+        return replace(name, name=Word(f"{libref}.{member.partition('.')[0]}", name.name.span))
+
     def _member(self, name: ast.DatasetName | None, span: Span) -> Dataset:
+        if name and name.name.kind == "STRING":
+            name = self._by_path(name)
         key = self.key(name, span)
         span = name.name.span if name else span
         member = self._members.get(key)
@@ -108,7 +166,10 @@ class Library:
             cause = f"This step is skipped: the step at line {member.line} did not make {key}."
             raise Skipped(cause, span)
         if member is None and "." in key:
-            raise Unsupported("Permanent data sets are not supported.", span)
+            member = self._folder(key, span).read(
+                key.partition(".")[2], self._session.context, span
+            )
+            self._members[key] = member
         if member is None:
             mend = suggestion(key, self._members)
             raise ProgramError(f"File WORK.{key}.DATA does not exist.", span, mend)
@@ -145,6 +206,10 @@ def renamed(
     return Dataset(
         (replace(v, name=name) for v, name in zip(data, names, strict=True)), data.numbers
     )
+
+
+def full_name(key: str) -> str:
+    return key if "." in key else f"WORK.{key}"
 
 
 def _key(name: str) -> str:

@@ -106,8 +106,6 @@ def _request(option: ast.Option) -> Request:
     modifiers = option.name.group.text.upper() if option.name.group else ""
     if modifiers.strip() and not modifiers.lstrip().startswith(("PERSIST", "NOWARN")):
         raise Unsupported(f"({modifiers}) is not supported on an ODS table.", option.name.span)
-    if option.name.head.kind == "STRING":
-        raise Unsupported("Tables cannot be named by their labels.", option.span, "Use the name.")
     return Request(option.name.head, persists="PERSIST" in modifiers)
 
 

@@ -60,7 +60,11 @@ def recognize(word: Word, known: Iterable[str], log: Log) -> str | None:
     longer = [name for name in known if name.startswith(word.key) and len(word.key) > 1]
     guess = longer[0] if len(longer) == 1 else closest(word.key, longer) or closest(word.key, known)
     if guess:
-        log.warn(f"Assuming the symbol {guess} was misspelled as {word.text}.", word.span)
+        log.warn(
+            f"Assuming the symbol {guess} was misspelled as {word.text}.",
+            word.span,
+            is_original=True,
+        )
     return guess
 
 

@@ -1,5 +1,6 @@
 """The Output Delivery System: which tables go to the listing, to files and to data sets."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -35,14 +36,32 @@ class Request:
     def matches(self, item: Item) -> bool:
         """A path ends in the table's name; its other parts may narrow it to one response."""
         *scopes, name = self.path.key.split(".")
+        if self.path.kind == "STRING":
+            label = " ".join(self.path.unquoted.upper().split())
+            scopes, name = [], _LABELS.get(label, label.replace(" ", ""))
         keys = {str(key).upper() for key in item.keys.values()} if isinstance(item, Table) else None
         is_match = name == item.name.upper() and (
             not scopes or not keys or not keys.isdisjoint(scopes) or scopes[-1] in _PATH_WORDS
         )
+        if typed := re.fullmatch(r"TYPE(I+|IV)MODELANOVA", name):
+            is_match = (
+                item.name == "ModelANOVA"
+                and isinstance(item, Table)
+                and any(c.heading == f"Type {typed[1]} SS" for c in item.columns)
+            )
         self.was_met |= is_match
         return is_match
 
 
+# The labels of tables, where they are not just the name with blanks put in.
+_LABELS = {
+    "COMPARISONS": "CLDIFFS",
+    "MEANS LINES": "MCLINES",
+    "NUMBER OF OBSERVATIONS": "NOBS",
+    "SOLUTION": "PARAMETERESTIMATES",
+    "ANOVA MODEL ANOVA": "MODELANOVA",
+    "SUMMARY STATISTICS": "SUMMARY",
+}
 _PATH_WORDS = ("GLM", "ANOVA", "DATA", "MEANS", "LSMEANS")
 
 
@@ -79,14 +98,22 @@ class Output:
         self._files: dict[str, _OpenFile] = {}
 
     def page(
-        self, procedure: str, heading: Sequence[str], items: Iterable[Item], by: ByGroup
+        self,
+        procedure: str,
+        heading: Sequence[str],
+        items: Iterable[Item],
+        by: ByGroup,
+        as_data: Sequence[Table] = (),
     ) -> None:
-        """Deliver items that start a page."""
+        """Deliver items that start a page. ODS OUTPUT takes `as_data` for them, if it is given."""
         shown = []
+        for table in as_data:
+            self._capture(replace(table, keys=by.values))
         for item in items:
             if isinstance(item, Table):
                 item = replace(item, keys={**by.values, **item.keys})
-                self._capture(item)
+                if not as_data:
+                    self._capture(item)
             if self.selection.admits(item):
                 shown.append(item)
         if not shown:
@@ -99,7 +126,7 @@ class Output:
             self.listing.sections.append(section)
             self.next_page_number = None
         elif not self._files and not self.captures:
-            self._context.log.warn("No output destinations active.")
+            self._context.log.warn("No output destinations active.", is_original=True)
         for file in self._files.values():
             file.document.sections.append(section)
 
@@ -129,7 +156,9 @@ class Output:
             if request.was_seen and not request.was_met and not request.persists:
                 span = request.path.span
                 if self._step_succeeded:
-                    self._context.log.warn(f"Output '{request.path.text}' was not created.", span)
+                    self._context.log.warn(
+                        f"Output '{request.path.text}' was not created.", span, is_original=True
+                    )
                 if request.target:
                     self._library.abandon(request.target.name.text, span)
         self.captures = lasting(self.captures)

@@ -6,6 +6,7 @@ Units are parsed one at a time, as they are run, so one that fails costs no othe
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from procdoe.sas import registry
 from procdoe.sas.datastep import syntax as data_syntax
@@ -14,17 +15,14 @@ from procdoe.sas.datastep.blocks import assemble
 from procdoe.sas.declarations import Procedure, Statement, Step
 from procdoe.sas.global_statements import GLOBAL_STATEMENTS
 from procdoe.sas.options import Options, main_name, read_options, recognize, spellings
-from procdoe.sas.scanner import Scanner, first_word
+from procdoe.sas.scanner import first_word
 from procdoe.source.errors import ProgramError, Unsupported
 from procdoe.source.log import Log
-from procdoe.source.text import Source, Span, Word
+from procdoe.source.text import Span, Word
 
 _BOUNDARIES = ("DATA", "PROC", "PROCEDURE", "RUN", "QUIT", "ENDSAS")
 _DATA_LINES = ("CARDS", "DATALINES", "LINES", "CARDS4", "DATALINES4", "LINES4")
 _GLOBALS = spellings(GLOBAL_STATEMENTS)
-_MACRO_USE = re.compile(
-    r"""'[^']*'|"[^"]*"|/\*.*?\*/|(%[a-z_]\w*|(?<![\w)])&[a-z_]\w*)""", re.I | re.S
-)
 # Text that cannot be parsed still shows which data sets it was to make.
 _OUTPUT_NAME = re.compile(
     r"\b(?:(?:out\w*|base)\s*=\s*|create\s+(?:table\s+)?)([a-z_][\w.]*)", re.I
@@ -69,9 +67,15 @@ class _OpenStep:
         return spellings(self.procedure.statements) if self.procedure else {}
 
 
+class Statements(Protocol):
+    def statement(self) -> Span | None: ...
+
+    def data_lines(self, *, four_semicolons: bool) -> Span: ...
+
+
 class Parser:
-    def __init__(self, source: Source, log: Log) -> None:
-        self._scanner = Scanner(source, log)
+    def __init__(self, scanner: Statements, log: Log) -> None:
+        self._scanner = scanner
         self._log = log
         self._open: _OpenStep | None = None
 
@@ -87,7 +91,9 @@ class Parser:
             if keyword in _BOUNDARIES:
                 yield from self._boundary(keyword, rest, span)
             elif keyword in _DATA_LINES and self._open:
-                self._open.data_lines = self._scanner.data_lines(four_semicolons="4" in keyword)
+                with self._log.recovering(span):
+                    self._open.data_lines = self._scanner.data_lines(four_semicolons="4" in keyword)
+                self._open.has_failed |= self._open.data_lines is None
                 yield from self._finish()
             elif statement := self._statement(keyword, rest, span):
                 yield statement
@@ -137,7 +143,6 @@ class Parser:
         step.outputs = _OUTPUT_NAME.findall(rest.text)
         if step.is_data:
             step.outputs = re.sub(r"\(.*\)", " ", rest.text, flags=re.S).split() or ["_DATA_"]
-        _refuse_macros(rest)
         if step.is_data:
             step.statements.append(data_syntax.DATA.read("DATA", rest, step.span, self._log))
             return
@@ -155,7 +160,6 @@ class Parser:
         step = self._open
         if keyword in _GLOBALS and not (step and keyword in step.keywords):
             with self._log.recovering(span):
-                _refuse_macros(span)
                 key = _GLOBALS[keyword]
                 return GLOBAL_STATEMENTS[key].read(main_name(key), rest, span, self._log)
             return None
@@ -165,7 +169,6 @@ class Parser:
                 return None
         is_essential = True
         with self._log.recovering(span):
-            _refuse_macros(span)
             if step and step.is_data:
                 step.statements.append(data_syntax.statement(keyword, span, self._log))
             elif step and step.procedure and keyword:
@@ -195,9 +198,3 @@ class Parser:
             group = Step(step.options, step.statements, step.span)
             unit = ProcStep(step.procedure, group, step.has_run, step.outputs)
         yield unit
-
-
-def _refuse_macros(span: Span) -> None:
-    for found in _MACRO_USE.finditer(span.text):
-        if found[1]:
-            raise Unsupported("The macro language is not supported.", span.part(*found.span(1)))

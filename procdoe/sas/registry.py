@@ -7,8 +7,23 @@ from procdoe.sas.declarations import Procedure
 # Each module declares the procedure under its name.
 _MODULES = {
     "ANOVA": "glm",
+    "APPEND": "managing",
+    "CHART": "charting",
+    "CONTENTS": "managing",
+    "DATASETS": "managing",
+    "DELETE": "managing",
+    "EXPORT": "exchanging",
+    "FORMAT": "formatting",
     "GLM": "glm",
+    "IMPORT": "exchanging",
+    "MEANS": "means",
+    "PLOT": "plotting",
     "PRINT": "printing",
+    "RANK": "scoring",
+    "SORT": "sorting",
+    "STANDARD": "scoring",
+    "SUMMARY": "means",
+    "TRANSPOSE": "transposing",
 }
 
 _OF_SAS = """

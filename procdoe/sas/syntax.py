@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from procdoe.sas import ast
+from procdoe.sas.variables import expand
 from procdoe.source.errors import ProgramError
 from procdoe.source.parsing import Grammar
 from procdoe.source.text import Span, Word
@@ -55,6 +56,25 @@ class _AttributeNodes(VariableNodes):
         """The variables, whether they are text, and their length."""
         return names, word.text.startswith("$"), Word(word.text.lstrip("$").strip(), word.span)
 
+    def attributed(
+        self, _: Span, names: ast.VariableList, *pairs: tuple[Word, Word]
+    ) -> list[tuple[str, object]]:
+        """ATTRIB, as the keywords and bodies of the statements that it stands for."""
+        statements: list[tuple[str, object]] = []
+        for key, value in sorted(pairs, key=lambda pair: pair[0].key != "LENGTH"):
+            if key.key == "LENGTH":
+                statements.append((key.key, [self.length_group(value.span, names, value)]))
+            elif key.key == "LABEL":
+                statements.append((key.key, [(name, value.unquoted) for name in expand(names, {})]))
+            elif key.key in ("FORMAT", "INFORMAT"):
+                statements.append((key.key, [(names, value)]))
+            else:
+                raise ProgramError(f"{key.key} is not an attribute.", key.span)
+        return statements
+
+    def attributes(self, _: Span, *groups: list[tuple[str, object]]) -> list[tuple[str, object]]:
+        return [statement for group in groups for statement in group]
+
     def label(self, _: Span, name: Word, *words: Word) -> tuple[Word, str]:
         return name, " ".join(word.unquoted for word in words)
 
@@ -102,7 +122,13 @@ def whole_number(word: Word) -> int:
 
 _EFFECTS = Grammar("sas/effects.lark", EffectNodes(), "classes", "model", "effects")
 _ATTRIBUTES = Grammar(
-    "sas/attributes.lark", _AttributeNodes(), "formats", "labels", "lengths", "renames"
+    "sas/attributes.lark",
+    _AttributeNodes(),
+    "attributes",
+    "formats",
+    "labels",
+    "lengths",
+    "renames",
 )
 
 _options = Grammar("sas/options.lark", _OptionNodes(), "options").rule("options")
@@ -113,6 +139,7 @@ model: Callable[[Span], ast.Clause] = _EFFECTS.rule("model")
 effects: Callable[[Span], ast.Clause] = _EFFECTS.rule("effects")
 formats: Callable[[Span], tuple[tuple[ast.VariableList, Word | None], ...]]
 formats = _ATTRIBUTES.rule("formats")
+attributes: Callable[[Span], list[tuple[str, object]]] = _ATTRIBUTES.rule("attributes")
 labels: Callable[[Span], tuple[tuple[Word, str], ...]] = _ATTRIBUTES.rule("labels")
 lengths: Callable[[Span], tuple[tuple[ast.VariableList, bool, Word], ...]]
 lengths = _ATTRIBUTES.rule("lengths")

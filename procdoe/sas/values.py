@@ -3,7 +3,7 @@
 import math
 import re
 import struct
-from datetime import date
+from datetime import date, timedelta
 
 from procdoe.source.errors import ProgramError
 from procdoe.source.text import Word
@@ -55,6 +55,10 @@ def date_value(year: int, month: int, day: int) -> float | None:
         return float((date(year, month, day) - EPOCH).days)
     except (ValueError, OverflowError):
         return None
+
+
+def as_date(value: float) -> date:
+    return EPOCH + timedelta(days=math.floor(value))
 
 
 def read_date(text: str) -> float | None:

@@ -15,3 +15,5 @@ class Context:
     spss_release: str | None = None
     # Print the kinds of sums of squares that were not asked for, to explain a printout by them.
     tries_other_sums: bool = False
+    parameter: str = ""  # SAS's SYSPARM
+    opening: str = ""  # statements that run before the program

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 
 from procdoe.source.decoding import decode
@@ -51,47 +51,63 @@ class Files:
         self._home = program.parent if program else Path()
         self._data_dirs = data_dirs
         self._out_dir = out_dir
-        self._encoding = encoding
+        self.encoding = encoding
         self._protected = [program] if program else []
+        self._written: dict[str, Path] = {}  # by the name that the program gave
 
     def find(self, name: str, span: Span) -> Path:
-        """The input at this path, or else the nearest file with its base name."""
-        is_address = bool(_ADDRESS.match(name))
-        # A Windows share is a connection too, so such a path is never tried as it stands.
-        if not is_address and not re.match(r"[\\/]{2}", name):
-            relative = name.strip().replace("\\", "/")
-            for path in (self._home / relative, Path(relative)):
-                if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a long name)
-                    return path
-        wanted = base_name(name)
-        for root in (self._home, *self._data_dirs):
-            if found := _nearest(root, wanted):
+        if found := self.search([name], span):
+            return found
+        mend = f"Put {base_name(name)} beside the program, or name its folder with --data-dir."
+        if _ADDRESS.match(name):
+            raise Unsupported(f"procdoe opens no connection, so '{name}' is not read.", span, mend)
+        raise ProgramError(f"The file '{name}' does not exist.", span, mend)
+
+    def search(self, names: Sequence[str], span: Span) -> Path | None:
+        """The input at one of these paths, or else the nearest file with one's base name."""
+        for name in names:
+            if name in self._written:
+                return self._written[name]
+            # A Windows share is a connection too, so such a path is never tried as it stands.
+            if not _ADDRESS.match(name) and not re.match(r"[\\/]{2}", name):
+                relative = name.strip().replace("\\", "/")
+                for path in (self._home / relative, Path(relative)):
+                    if os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a long name)
+                        return path
+        for name, root in product(names, (self._home, *self._data_dirs)):
+            if found := _nearest(root, wanted := base_name(name)):
                 if len(found) > 1:
                     self._log.warn(f"Several files are named {wanted}; {found[0]} is used.", span)
                 self._log.note(f"The file {found[0]} is used for '{name}'.")
                 return found[0]
-        mend = f"Put {wanted} beside the program, or name its folder with --data-dir."
-        if is_address:
-            raise Unsupported(f"procdoe opens no connection, so '{name}' is not read.", span, mend)
-        raise ProgramError(f"The file '{name}' does not exist.", span, mend)
+        return None
 
     def read_text(self, name: str, span: Span) -> Source:
         path = self.find(name, span)
-        return decode(str(path), read_file(path), self._log, self._encoding)
+        return decode(str(path), read_file(path), self._log, self.encoding)
 
-    def write(self, name: str, content: bytes, span: Span) -> None:
-        """Write an output under its base name in the output folder."""
-        base = base_name(name)
-        if not base.strip(". "):
+    def output_path(self, name: str, folder: str = "") -> Path:
+        return self._out_dir / base_name(folder).strip(". ") / base_name(name)
+
+    def write(
+        self, name: str, content: bytes, span: Span, *, folder: str = "", appends: bool = False
+    ) -> None:
+        """Write an output under its base name in the output folder, or in a folder of that."""
+        if not base_name(name).strip(". "):
             raise ProgramError(f"'{name}' does not name a file.", span)
-        path = self._out_dir / base
+        path = self.output_path(name, folder)
         try:
             if path.exists() and any(path.samefile(own) for own in self._protected):
                 raise ProgramError(f"{path} is the program itself and is not replaced.", span)
-            self._out_dir.mkdir(parents=True, exist_ok=True)
-            write_whole(path, content)
+            if not path.parent.resolve().is_relative_to(self._out_dir.resolve()):
+                raise ProgramError(f"{path.parent} is a link out of the output folder.", span)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_whole(
+                path, path.read_bytes() + content if appends and path.is_file() else content
+            )
         except OSError as error:
             raise ProgramError(f"Cannot write {path}: {error.strerror}.", span) from None
+        self._written[name] = path
         self._log.note(f"The file {path} was written.")
 
 

@@ -20,6 +20,7 @@ class Status(IntEnum):
 
 class Severity(Enum):
     NOTE = "NOTE"
+    WRITTEN = "WRITTEN"  # a line that the program itself put in the log
     WARNING = "WARNING"
     ERROR = "ERROR"
     UNSUPPORTED = "UNSUPPORTED"
@@ -31,8 +32,11 @@ class Message:
     cause: str
     span: Span | None = None
     mend: str = ""
+    is_original: bool = False  # the original gives this warning too, not just a note or nothing
 
     def __str__(self) -> str:
+        if self.severity is Severity.WRITTEN:
+            return self.cause
         lines = [f"{self.severity.value}: {self.cause}"]
         if self.span and self.severity is not Severity.NOTE:
             lines = [f"{self.span}: {lines[0]}", *_underlined(self.span)]
@@ -59,8 +63,15 @@ class Log:
     def note(self, text: str) -> None:
         self.messages.append(Message(Severity.NOTE, text))
 
-    def warn(self, cause: str, span: Span | None = None, mend: str = "") -> None:
-        self._add_once(Message(Severity.WARNING, cause, span, mend))
+    def write(self, line: str) -> None:
+        self.messages.append(Message(Severity.WRITTEN, line))
+
+    def warn(
+        self, cause: str, span: Span | None = None, mend: str = "", *, is_original: bool = False
+    ) -> None:
+        self._add_once(
+            Message(Severity.WARNING, cause, span and span.as_written, mend, is_original)
+        )
 
     def report(self, problem: Problem, span: Span | None = None) -> None:
         """Record a problem, at `span` if it knows no place of its own."""
@@ -69,7 +80,8 @@ class Log:
             severity = Severity.UNSUPPORTED
         elif isinstance(problem, Skipped):
             severity = Severity.WARNING
-        self._add_once(Message(severity, problem.cause, problem.span or span, problem.mend))
+        span = problem.span or span
+        self._add_once(Message(severity, problem.cause, span and span.as_written, problem.mend))
 
     def _add_once(self, message: Message) -> None:
         # Loops and BY groups meet the same fault many times.

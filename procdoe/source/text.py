@@ -31,6 +31,10 @@ class Source:
     def line(self, number: int) -> Span:
         return Span(self, self._line_starts[number - 1], self._line_starts[number] - 1)
 
+    def written(self, span: Span) -> Span:
+        """Where the user wrote this text. Text that a macro made overrides this."""
+        return span
+
 
 @dataclass(frozen=True, slots=True)
 class Span:
@@ -43,8 +47,13 @@ class Span:
         return self.source.text[self.start : self.end]
 
     @property
+    def as_written(self) -> Span:
+        return self.source.written(self)
+
+    @property
     def line(self) -> int:
-        return self.source.position(self.start)[0]
+        written = self.as_written
+        return written.source.position(written.start)[0]
 
     def part(self, start: int, end: int | None = None) -> Span:
         """The span at these offsets within this one."""
@@ -58,8 +67,9 @@ class Span:
         return Span(self.source, self.start + 1, self.end - 1)
 
     def __str__(self) -> str:
-        line, column = self.source.position(self.start)
-        return f"{self.source.name}:{line}:{column}"
+        written = self.as_written
+        line, column = written.source.position(written.start)
+        return f"{written.source.name}:{line}:{column}"
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,6 +6,7 @@ from scipy import special
 from procdoe.stats.arrays import Floats, floats, group_means
 from procdoe.stats.cells import Cells
 from procdoe.stats.inference import Estimates
+from procdoe.stats.ranks import assigned
 
 
 def cell_means(cells: Cells, variable: int) -> Estimates:
@@ -23,8 +24,7 @@ def marginal_means(cells: Cells, factors: list[str], values: Floats) -> tuple[Fl
 
 def normal_scores(values: Floats) -> Floats:
     """Expected normal deviates by Blom's formula. Ties take their mean rank."""
-    _, group, ties = np.unique(values.round(12), return_inverse=True, return_counts=True)
-    ranks = (np.cumsum(ties) - (ties - 1) / 2)[group]
+    ranks = assigned(values.round(12), floats(np.arange(1, len(values) + 1)))
     return floats(special.ndtri((ranks - 3 / 8) / (len(values) + 1 / 4)))
 
 

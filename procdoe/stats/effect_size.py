@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from procdoe.stats.arrays import Floats, ratio
+from procdoe.stats.arrays import Floats, floats, ratio
 from procdoe.stats.inference import FTest
 from procdoe.stats.maxima import find_root
 
@@ -28,7 +28,7 @@ def noncentrality_of(f: float, df: float, error_df: float, probability: float) -
     """
 
     def excess(logs: Floats) -> Floats:
-        return probability - np.nan_to_num(special.ncfdtr(df, error_df, np.expm1(logs), f))
+        return floats(probability - np.nan_to_num(special.ncfdtr(df, error_df, np.expm1(logs), f)))
 
     return math.expm1(find_root(excess, 0, math.log(1e3 * (1 + df * f))))
 

@@ -107,7 +107,7 @@ def test_a_bad_request_costs_only_itself():
     ("failing", "status"),
     [
         ("data d; set d; y = log(;", 1),
-        ("proc standard out=d; run;", 3),
+        ("proc stdize out=d; run;", 3),
         ("proc sql; create table d as select 1;", 3),
     ],
 )

@@ -9,12 +9,13 @@ from procdoe.sas.datastep import ast as step
 from procdoe.sas.datastep.code import Address, Code, EndOfData
 from procdoe.sas.datastep.combining import compile_reading
 from procdoe.sas.datastep.input import Inputs
+from procdoe.sas.datastep.put import Puts
 from procdoe.sas.datastep.targets import Targets
 from procdoe.sas.datastep.variables import DECLARATIONS
 from procdoe.sas.declarations import Statement
 from procdoe.sas.expressions import Compiled, Expressions, number_as_text
 from procdoe.sas.vector import Slot
-from procdoe.source.errors import Problem, ProgramError, Unsupported
+from procdoe.source.errors import Problem, ProgramError
 from procdoe.source.text import Span, Word
 
 _DEEPEST_LINK = 100
@@ -27,6 +28,7 @@ class Compiler:
         self.code = Code()
         self.inputs = Inputs(scope, self.code, data_step.data_lines)
         self.targets = Targets(data_step, scope)
+        self._puts = Puts(scope, self.code)
         self._flat = list(_flattened(data_step.statements))
         self._labels = {s.body.label.key: Address() for s in self._flat if s.keyword == ":"}
         self._returns: list[Address] = []
@@ -41,6 +43,9 @@ class Compiler:
             "SELECT": self._select,
             "INFILE": self.inputs.infile,
             "INPUT": self.inputs.input,
+            "FILE": self._puts.file,
+            "PUT": self._puts.put,
+            "CALL": self._call,
             "OUTPUT": lambda statement: self.code.add(self.targets.output(statement.body)),
             "DELETE": lambda _: self.code.jump(self._next_iteration),
             "STOP": lambda _: self.code.add(_stop),
@@ -76,8 +81,6 @@ class Compiler:
         scope, values = self._scope, self._values
         array = scope.vector.arrays.get(target.name.key)
         if isinstance(target, ast.Call) and not array:
-            if target.name.key == "SUBSTR":
-                raise Unsupported("SUBSTR on the left of = is not supported.", target.span)
             raise ProgramError(f"Undeclared array referenced: {target.name.text}.", target.span)
         slot = array.slots[0] if array else scope.vector.slot(target.name)
         locate = scope.element(array, target) if array else lambda: slot
@@ -95,7 +98,20 @@ class Compiler:
             self.code.add(lambda: values.__setitem__(index, number()))
 
     def _assignment(self, statement: Statement) -> None:
-        self._store(statement.body.target, lambda: self._scope.compile(statement.body.value))
+        target, value = statement.body
+        if isinstance(target, ast.Call) and target.name.key == "SUBSTR" and target.arguments:
+            overwritten = ast.Call(
+                Word("SUBSTR=", target.span), (value, *target.arguments), target.span
+            )
+            target, value = target.arguments[0], overwritten
+            if not isinstance(target, ast.Call | ast.Reference):
+                raise ProgramError("A variable is needed here.", statement.span)
+        self._store(target, lambda: self._scope.compile(value))
+
+    def _call(self, statement: Statement) -> None:
+        from procdoe.sas.datastep.routines import compile_routine  # it loads the function library
+
+        self.code.add(compile_routine(statement.body, self._scope))
 
     def _sum(self, statement: Statement) -> None:
         target, addend = statement.body

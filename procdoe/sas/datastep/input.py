@@ -13,7 +13,7 @@ from procdoe.sas.declarations import Statement
 from procdoe.sas.expression_syntax import expression
 from procdoe.sas.expressions import Expressions
 from procdoe.sas.options import Options
-from procdoe.sas.values import MISSING, read_number
+from procdoe.sas.values import MISSING, missing, read_number
 from procdoe.sas.variables import expand
 from procdoe.sas.vector import Slot
 from procdoe.source.errors import ProgramError, Unsupported
@@ -88,6 +88,7 @@ class Inputs:
             )
             if span is None:
                 raise ProgramError("No DATALINES or INFILE statement.", file.span)
+            options = session.library.with_limits(options)
             self._opened[key] = Records(span, options, session.log, is_in_stream=is_in_stream)
         return self._opened[key]
 
@@ -145,7 +146,9 @@ class Inputs:
         written = field.format.text if field.format else "" if field.columns else model.informat
         if written and "$" in modifiers and not written.startswith("$"):
             written = f"${written}"
-        informat = informats.find(written, name.span) if written else None
+        informat = (
+            informats.find(written, name.span, self._scope.session.informats) if written else None
+        )
         width = (
             field.columns[1] - field.columns[0] + 1
             if field.columns
@@ -166,6 +169,7 @@ class Inputs:
         read = informat.read if informat else plain
         is_fixed = field.columns or (field.format and not set(modifiers) & set(":&"))
         values, error = self._scope.vector.values, self._scope.vector.automatic("_ERROR_").index
+        letters = self._scope.session.missing_letters
         has_blanks, repeats = "&" in modifiers, hold == "@@"
 
         def run(records: Records) -> None:
@@ -176,6 +180,8 @@ class Inputs:
             else:
                 text, start = records.word(has_blanks=has_blanks, is_expected_to_flow=repeats)
             value = read(text)
+            if value is None and text.strip().upper() in letters:
+                value = missing(text.strip())
             if value is None:
                 value = MISSING
                 if "?" not in modifiers:

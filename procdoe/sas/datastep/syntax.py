@@ -191,6 +191,14 @@ _INFILE_OPTIONS: opt.Declared = {
     **opt.each(opt.BLOCKING_GAP, "RECFM LENGTH COLUMN EOF EOV FILEVAR FILENAME DLMSTR SCANOVER"),
     "ENCODING": opt.GAP,
 }
+_FILE_OPTIONS: opt.Declared = {
+    "DELIMITER|DLM": opt.TEXT,
+    **opt.each(opt.FLAG, "DSD MOD"),
+    **opt.each(
+        opt.LOOKS, "LRECL LINESIZE|LS PAGESIZE|PS NOTITLES TITLES OLD PRINT NOPRINT PAD TERMSTR"
+    ),
+    **opt.each(opt.BLOCKING_GAP, "N HEADER LINESLEFT|LL FILEVAR RECFM ODS ENCODING"),
+}
 _READING_OPTIONS: opt.Declared = {
     **opt.each(opt.WORD, "END NOBS POINT"),
     **opt.each(opt.BLOCKING_GAP, "KEY INDSNAME CUROBS OPEN"),
@@ -223,8 +231,12 @@ STATEMENTS: dict[str, Form] = {
     "LABEL": Form(syntax.labels),
     "FORMAT": Form(syntax.formats),
     "INFORMAT": Form(syntax.formats),
+    "ATTRIB": Form(syntax.attributes),
+    "PUT": Form(_fields),
+    "FILE": Form(_file, _FILE_OPTIONS),
+    "CALL": Form(_ACTIONS.rule("routine")),
     **dict.fromkeys(
-        ("PUT", "FILE", "CALL", "ATTRIB", "UPDATE", "MODIFY", "ABORT", "ERROR", "LIST", "PUTLOG",
+        ("UPDATE", "MODIFY", "ABORT", "ERROR", "LIST", "PUTLOG",
          "LOSTCARD", "DECLARE", "WINDOW", "DISPLAY"),
         BLOCKING_STATEMENT_GAP,
     ),

@@ -56,7 +56,7 @@ class Targets:
                 listed.setdefault(statement.keyword, set()).add(name.key)
                 if name.key not in vector.slots:
                     cause = f"The variable {name.text} in this list has never been referenced."
-                    self._scope.session.log.warn(cause, name.span)
+                    self._scope.session.log.warn(cause, name.span, is_original=True)
         self._slots += [
             slot
             for key, slot in vector.slots.items()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from procdoe.sas import informats, syntax
 from procdoe.sas.datastep import ast as step
@@ -28,7 +29,9 @@ def _length(statement: Statement, scope: Expressions) -> None:
                 raise ProgramError(cause, name.span)
             if is_text and slot.length != length:
                 cause = f"Length of character variable {name.text} has already been set."
-                scope.session.log.warn(cause, name.span, "Put LENGTH before its first use.")
+                scope.session.log.warn(
+                    cause, name.span, "Put LENGTH before its first use.", is_original=True
+                )
 
 
 def _label(statement: Statement, scope: Expressions) -> None:
@@ -44,7 +47,7 @@ def _format(statement: Statement, scope: Expressions) -> None:
             if statement.keyword == "INFORMAT":
                 slot.informat = text
                 if written:
-                    informat = informats.find(text, written.span)
+                    informat = informats.find(text, written.span, scope.session.informats)
                     slot.settle(informat.is_text, informat.width or 8)
                 continue
             slot.format = text
@@ -52,6 +55,11 @@ def _format(statement: Statement, scope: Expressions) -> None:
                 found = scope.session.formats.find(text, written.span)
                 slot.settle(found.is_text, found.width or 8)
                 scope.session.formats.check(text, slot.name, bool(slot.is_text), written.span)
+
+
+def _attributes(statement: Statement, scope: Expressions) -> None:
+    for keyword, body in statement.body:
+        DECLARATIONS[keyword](replace(statement, keyword=keyword, body=body), scope)
 
 
 def _retain(statement: Statement, scope: Expressions) -> None:
@@ -130,6 +138,7 @@ DECLARATIONS: dict[str, Callable[[Statement, Expressions], None]] = {
     "LABEL": _label,
     "FORMAT": _format,
     "INFORMAT": _format,
+    "ATTRIB": _attributes,
     "RETAIN": _retain,
     "ARRAY": _array,
 }

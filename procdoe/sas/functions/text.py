@@ -88,8 +88,18 @@ _SAME_LENGTH: dict[str, Callable[[str], str]] = {
     "COMPBL": lambda text: re.sub(" +", " ", text),
 }
 
+
+def _overwritten(new: str, text: str, start: float, length: float | None = None) -> str:
+    first = int(start) - 1
+    end = len(text) if length is None else first + int(length)
+    if not 0 <= first < end <= len(text):
+        raise ValueError(start, length)
+    return text[:first] + new[: end - first].ljust(end - first) + text[end:]
+
+
 FUNCTIONS: dict[str, Function] = {
     **{name: Function(apply, "T", _as_first) for name, apply in _SAME_LENGTH.items()},
+    "SUBSTR=": Function(_overwritten, "TTNn", lambda lengths: lengths[1]),  # on the left of =
     "SUBSTR": Function(_substring, "TNn", _as_first),
     "SCAN": Function(_scan, "TNt", _as_first),
     "COMPRESS": Function(_compress, "Ttt", _as_first),

@@ -1,45 +1,71 @@
 """What most procedures share: DATA=, BY, WHERE, FORMAT and LABEL."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from procdoe.data.dataset import Dataset
+from procdoe.data.dataset import Dataset, Variable
 from procdoe.sas import ast, syntax
-from procdoe.sas.declarations import BLOCKING_STATEMENT_GAP, Form, Step
+from procdoe.sas import options as opt
+from procdoe.sas.declarations import Form, Statement, Step
 from procdoe.sas.expression_syntax import where
 from procdoe.sas.ordering import check_sorted, key_codes, ranks, sort_keys
 from procdoe.sas.output import ByGroup
 from procdoe.sas.session import Session
-from procdoe.sas.variables import find_all
+from procdoe.sas.variables import find_all, find_numeric, names_in
+from procdoe.stats.arrays import Ints
+from procdoe.stats.summary import Summary
 
 STATEMENTS = {
     "BY": Form(syntax.by),
     "WHERE": Form(where),
     "FORMAT": Form(syntax.formats),
     "LABEL": Form(syntax.labels),
-    "ATTRIB": BLOCKING_STATEMENT_GAP,
+    "ATTRIB": Form(syntax.attributes),
 }
+DIVISOR = opt.choice("DF", "N", "WDF", "WEIGHT|WGT")
 
 
 def input_data(step: Step, session: Session) -> Dataset:
     conditions: list[ast.Expression] = []
     for statement in step.all("WHERE"):
         conditions = [*(conditions if statement.body.adds else ()), statement.body.condition]
-    data = session.library.read(step.options.get("DATA"), step.span, conditions)
-    for statement in step.all("FORMAT"):
-        for names, written in statement.body:
-            variables = find_all(names, data)
+    return described(
+        session.library.read(step.options.get("DATA"), step.span, conditions),
+        step.statements,
+        session,
+    )
+
+
+def described(data: Dataset, statements: Sequence[Statement], session: Session) -> Dataset:
+    """The data with the formats and labels that these statements give."""
+    given = [
+        pair
+        for s in statements
+        for pair in (s.body if s.keyword == "ATTRIB" else [(s.keyword, s.body)])
+    ]
+
+    def existing(names: ast.VariableList) -> list[Variable]:
+        words = names_in(names, data)
+        for word in (word for word in words if word.text not in data):
+            session.log.warn(
+                f"Variable {word.key} not found in the data set.", word.span, is_original=True
+            )
+        return [data[word.text] for word in words if word.text in data]
+
+    for body in (body for keyword, body in given if keyword == "FORMAT"):
+        for names, written in body:
+            variables = existing(names)
             for variable in variables if written else ():
                 session.formats.check(written.text, variable.name, variable.is_text, written.span)
             data = data.with_variables(
                 replace(v, format=written.key if written else "") for v in variables
             )
-    for statement in step.all("LABEL"):
+    for body in (body for keyword, body in given if keyword == "LABEL"):
         data = data.with_variables(
-            replace(data.find(name), label=text) for name, text in statement.body
+            replace(v, label=text) for name, text in body for v in existing((name,))
         )
     return data
 
@@ -71,3 +97,45 @@ def by_groups(step: Step, data: Dataset, session: Session) -> Iterator[tuple[ByG
             starts[row], previous = ByGroup(line, values), line
     for start, stop in pairwise([*starts, data.rows]):
         yield starts[start], data.take(slice(start, stop))
+
+
+def with_by_values(made: Dataset, by: ByGroup, rows: Dataset) -> Dataset:
+    """What was made from one BY group, with the BY variables put first."""
+    first = np.zeros(made.rows, dtype=np.intp)
+    return Dataset([*(rows[name].take(first) for name in by.values), *made])
+
+
+def listed(step: Step, keyword: str, data: Dataset) -> list[Variable]:
+    return [
+        variable for statement in step.all(keyword) for variable in find_all(statement.body, data)
+    ]
+
+
+def analysed(step: Step, data: Dataset, taken: set[str]) -> list[Variable]:
+    """Those of the VAR statement, or else every numeric variable that has no other use."""
+    if step.all("VAR"):
+        return [v for statement in step.all("VAR") for v in find_numeric(statement.body, data)]
+    taken = taken | {v.name for keyword in ("FREQ", "WEIGHT") for v in listed(step, keyword, data)}
+    return [variable for variable in data if not variable.is_text and variable.name not in taken]
+
+
+class Weighting:
+    """FREQ and WEIGHT as the descriptive procedures take them: a weight below zero
+    counts as zero."""
+
+    def __init__(self, step: Step, data: Dataset) -> None:
+        counts, weights = (
+            [v.values for s in step.all(key) for v in find_numeric(s.body, data)]
+            for key in ("FREQ", "WEIGHT")
+        )
+        self._divisor = step.options.get("VARDEF", "DF")
+        self.counts = np.floor(counts[-1]) if counts else np.ones(data.rows)
+        self._weights = weights[-1].clip(0) if weights else None
+        self.usable = self.counts >= 1
+        if self._weights is not None:
+            self.usable &= self._weights > 0 if "EXCLNPWGT" in step.options else self._weights >= 0
+
+    def summary(self, variable: Variable, rows: Ints) -> Summary:
+        rows = rows[~np.isnan(variable.values[rows])]
+        weights = None if self._weights is None else self._weights[rows]
+        return Summary(variable.values[rows], self.counts[rows], weights, self._divisor)

@@ -1,37 +1,90 @@
 """PROC PRINT."""
 
+from dataclasses import replace
+from itertools import takewhile
+
 import numpy as np
 
 from procdoe.data.dataset import Dataset, Variable
 from procdoe.report.numbers import Fixed, Needed, NumberFormat
-from procdoe.report.table import Cell, Column, Item, Table, Text
+from procdoe.report.table import Cell, Column, Item, Row, Table, Text
 from procdoe.sas import options as opt
 from procdoe.sas import syntax
-from procdoe.sas.declarations import STATEMENT_GAP, Form, Procedure, Step
+from procdoe.sas.declarations import Form, Procedure, Step
+from procdoe.sas.output import ByGroup
 from procdoe.sas.procs import common
 from procdoe.sas.session import Session
 from procdoe.sas.values import missing_letter
-from procdoe.sas.variables import find_all
+from procdoe.sas.variables import find_numeric
+from procdoe.source.errors import ProgramError
 
 _DIGITS = 6
 
 
 def _run(step: Step, session: Session) -> None:
     data = common.input_data(step, session)
-    for group, rows in common.by_groups(step, data, session):
-        items: list[Item] = [_table(step, rows, set(group.values), session)]
+    groups = list(common.by_groups(step, data, session))
+    by_names = list(groups[0][0].values) if groups else []
+    ids = [variable.name for variable in common.listed(step, "ID", data)]
+    # ID variables that are the BY variables stand for the BY line.
+    outline = len(by_names) if by_names and ids[: len(by_names)] == by_names else 0
+    page_depth, sum_depth = (_depth(step, key, data, by_names) for key in ("PAGEBY", "SUMBY"))
+    items: list[Item] = []
+    starts = [0] * (
+        len(by_names) + 1
+    )  # of the groups that are open, by how many variables they fix
+    done = 0
+    for at, (group, rows) in enumerate(groups):
+        done += rows.rows
+        kept = _shared(group, groups[at + 1][0]) if at + 1 < len(groups) else -1
+        totals = []
+        for depth in range(len(by_names), kept, -1):
+            is_single = depth == len(by_names) > 0 and rows.rows == 1
+            if step.all("SUM") and depth <= (sum_depth or depth) and not is_single:
+                totals.append(
+                    (by_names[depth - 1] if depth else "", data.take(slice(starts[depth], done)))
+                )
+            starts[depth] = done
+        if group.line and not outline and session.output.shows_by_line:
+            items.append(Text([group.line], "Print", is_by_line=True))
+        table = _table(step, rows, set(by_names), totals, session)
+        items.append(replace(table, keys={} if outline else group.values, outline=outline))
         if "N" in step.options:
             items.append(Text([f"N = {rows.rows}"], "Print"))
-        session.output.page("", (), items, group)
+        if kept < page_depth:
+            session.output.page("", (), items, ByGroup())
+            items = []
 
 
-def _table(step: Step, data: Dataset, by_names: set[str], session: Session) -> Table:
+def _shared(first: ByGroup, second: ByGroup) -> int:
+    """How many BY variables keep their values from one group to the next."""
+    pairs = zip(first.values.values(), second.values.values(), strict=True)
+    return len(list(takewhile(lambda pair: str(pair[0]) == str(pair[1]), pairs)))
+
+
+def _depth(step: Step, keyword: str, data: Dataset, by_names: list[str]) -> int:
+    """How many BY variables reach to the one that this statement names; 0 if there is none."""
+    names = [variable.name for variable in common.listed(step, keyword, data)]
+    if names and names[-1] not in by_names:
+        raise ProgramError(
+            f"The {keyword} variable must be a BY variable.", step.all(keyword)[-1].span
+        )
+    return by_names.index(names[-1]) + 1 if names else 0
+
+
+def _table(
+    step: Step,
+    data: Dataset,
+    by_names: set[str],
+    totals: list[tuple[str, Dataset]],
+    session: Session,
+) -> Table:
     options = step.options
-    ids, listed = (
-        [v for s in step.all(key) for v in find_all(s.body, data)] for key in ("ID", "VAR")
-    )
+    ids, listed = (common.listed(step, keyword, data) for keyword in ("ID", "VAR"))
+    summed = [v.name for statement in step.all("SUM") for v in find_numeric(statement.body, data)]
     taken = by_names | {variable.name for variable in ids}
     shown = ids + (listed or [variable for variable in data if variable.name not in taken])
+    shown += [data[name] for name in summed if data[name] not in shown]
     columns = [
         _column(variable, at < len(ids), options, session) for at, variable in enumerate(shown)
     ]
@@ -41,8 +94,19 @@ def _table(step: Step, data: Dataset, by_names: set[str], session: Session) -> T
             0, Column("Obs", options.get("OBS", "Obs"), Fixed(0), align="center", is_label=True)
         )
         cells.insert(0, data.numbers.tolist())
-    rows = list(zip(*cells, strict=True))
-    return Table("Print", columns, rows, double_spaced="DOUBLE" in options, least_gap=1)
+    rows: list[Row] = list(zip(*cells, strict=True))
+    rules = {}
+    for name, members in totals:
+        sums: list[Cell] = [
+            float(np.nansum(members[c.name].values)) if c.name in summed else None for c in columns
+        ]
+        rules[len(rows)] = "-" if name else "="
+        rows.append(
+            [(name or None) if sums[0] is None and columns[0].is_label else sums[0], *sums[1:]]
+        )
+    return Table(
+        "Print", columns, rows, double_spaced="DOUBLE" in options, least_gap=1, totals=rules
+    )
 
 
 def _column(variable: Variable, is_id: bool, options: opt.Options, session: Session) -> Column:
@@ -85,7 +149,7 @@ PRINT = Procedure(
         **common.STATEMENTS,
         "VAR|VARIABLES": Form(syntax.variables),
         "ID": Form(syntax.variables),
-        **dict.fromkeys(("SUM", "SUMBY", "PAGEBY"), STATEMENT_GAP),
+        **dict.fromkeys(("SUM", "SUMBY", "PAGEBY"), Form(syntax.variables)),
     },
     run=_run,
 )

@@ -56,7 +56,7 @@ def serve(statement: Statement, analysis: Analysis, outputs: Outputs) -> None:
                     f"Variable {name.text} already exists, "
                     f"using {_unused(name.text, analysis)} instead."
                 )
-                analysis.session.log.warn(cause, name.span)
+                analysis.session.log.warn(cause, name.span, is_original=True)
     outputs.add_variables(statement, analysis.data.numbers[analysis.usable], values)
 
 

@@ -84,7 +84,7 @@ def _has_data(analysis: Analysis) -> bool:
 def _print_model(analysis: Analysis, tests: Sequence[Statement], outputs: Outputs) -> None:
     spec, log = analysis.spec, analysis.session.log
     if isinstance(analysis.totals, MarginalAnalysis) and not analysis.totals.is_balanced:
-        log.warn(_UNBALANCED, spec.span)
+        log.warn(_UNBALANCED, spec.span, is_original=True)
     for name, factor in analysis.factors.items():
         if len(factor.levels) == 1 and any(name in term.crossed for term in spec.terms):
             log.warn(f"The CLASS variable {name} has only one level, so it has no test.", spec.span)

@@ -1,0 +1,1 @@
+"""The macro language. It is loaded only for a program that uses it."""
