@@ -21,7 +21,7 @@ _TRIGGER = r"&+[a-z_]|%[a-z_*]"
 _PLAIN = rf"""(?:'[^']*'(?:(?:dt|[dtx])\b)?|(?!{_TRIGGER}|/\*)[^";])++;?|;|/"""
 _PLAIN_IN_QUOTES = rf"""(?:(?!{_TRIGGER})[^"])++"""
 _REFERENCE = re.compile(r"&&|&([A-Za-z_]\w*)\.?")
-_QUOTING = ("STR", "QUOTE", "BQUOTE", "NRSTR", "NRQUOTE", "NRBQUOTE")
+QUOTING = ("STR", "QUOTE", "BQUOTE", "NRSTR", "NRQUOTE", "NRBQUOTE")
 _WINDOWING = ("WEB_DROP_TABLE", "WEB_OPEN_TABLE", "WEB_OPEN_FILE")  # those of SAS Studio
 NOT_BUILT = (
     "GOTO",
@@ -169,11 +169,11 @@ class Processor:
 
     def _function(self, name: str, cursor: Cursor, span: Span) -> str | None:
         plain = name.removeprefix("Q")
-        is_known = name in _QUOTING or plain in (*functions.SIMPLE, "SYSFUNC", "SUPERQ", "SYMEXIST")
+        is_known = name in QUOTING or plain in (*functions.SIMPLE, "SYSFUNC", "SUPERQ", "SYMEXIST")
         if not is_known or not cursor.take(r"\("):
             return None
         arguments = cursor.arguments(span)
-        if name in _QUOTING:
+        if name in QUOTING:
             return self._quoted(name, arguments[0].through(arguments[-1]))
         if plain == "SYSFUNC":
             call = Cursor(arguments[0])
