@@ -65,13 +65,15 @@ def _blocks() -> Iterator[str]:
         "### The DATA step",
         _table({"a data set": DATASET_OPTIONS}, data_syntax.STATEMENTS),
     )
-    yield f"Functions: {_names(n for n in (*FUNCTIONS, *calls.SPECIAL_FORMS, *random.NAMES) if n.isalnum())}."
+    functions = (*FUNCTIONS, *calls.SPECIAL_FORMS, *random.NAMES)
+    yield f"Functions: {_names(filter(str.isalnum, functions))}."
     yield f"CALL routines: {_names(routines.ROUTINES)}."
     yield f"Formats: {_names(formats.BUILT_IN)}.".replace("$", r"\$")
     yield f"Informats: {_names(informats.BUILT_IN)}.".replace("$", r"\$")
     yield "### Macros"
     yield "Statements: LET, PUT, MACRO, IF, DO, RETURN, GLOBAL, LOCAL, SYMDEL, INCLUDE."
-    yield f"Functions: {_names([*macro_functions.SIMPLE, *processor.QUOTING, 'SYSFUNC', 'SUPERQ', 'SYMEXIST'])}."
+    functions = (*macro_functions.SIMPLE, *processor.QUOTING, "SYSFUNC", "SUPERQ", "SYMEXIST")
+    yield f"Functions: {_names(functions)}."
     yield f"Not supported: {_names(processor.NOT_BUILT)}."
     yield from (
         "## SPSS",

@@ -25,3 +25,12 @@ def orthonormal_contrasts(
         table = np.moveaxis(np.tensordot(helmert_basis(levels), table, (1, axis)), 0, axis)
         effects = np.add.outer(effects, (np.arange(levels) > 0).astype(np.int64) << axis)
     return table.reshape(-1, table.shape[-1]), effects.ravel()
+
+
+def passes(totals: NDArray[np.float64]) -> list[NDArray[np.float64]]:
+    """The columns of Yates' (1937) table for a 2^k: sums of pairs, then their differences."""
+    columns = [totals]
+    for _ in range(len(totals).bit_length() - 1):
+        low, high = columns[-1][::2], columns[-1][1::2]
+        columns.append(np.concatenate([high + low, high - low]))
+    return columns[1:]

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 from procdoe.report import sas_plot
 from procdoe.report.numbers import fixed
-from procdoe.report.table import Bars, Boxes, Overlay, Plot, Scatter
+from procdoe.report.table import Bars, Boxes, Diagram, Overlay, Plot, Scatter
 
 _COUNT_SYMBOLS = "123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ*"
 _MOST_INTERVALS = 6
 _COLUMNS_PER_INTERVAL = 10
 _ROWS_PER_INTERVAL = 4
+_ROWS_PER_LAYER = 4
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,27 @@ class Axis:
 def draw(plot: Plot) -> list[str]:
     if isinstance(plot, Overlay | Bars):
         return sas_plot.overlay(plot) if isinstance(plot, Overlay) else sas_plot.bars(plot)
+    if isinstance(plot, Diagram):
+        return _diagram(plot)
     return _scatter(plot) if isinstance(plot, Scatter) else _boxes(plot)
+
+
+def _diagram(plot: Diagram) -> list[str]:
+    width = max(len(layer) * (max(map(len, layer)) + 2) for layer in plot.layers)
+    lines = [""] * (_ROWS_PER_LAYER * (len(plot.layers) - 1) + 1)
+    places: dict[str, tuple[int, int]] = {}
+    for depth, layer in enumerate(plot.layers):
+        room, row = width // len(layer), depth * _ROWS_PER_LAYER
+        lines[row] = "".join(label.center(room) for label in layer)
+        places |= {label: (row, at * room + room // 2) for at, label in enumerate(layer)}
+    grid = [list(line.ljust(width)) for line in lines]
+    for (top, start), (bottom, end) in ((places[a], places[b]) for a, b in plot.edges):
+        mark = "|" if abs(end - start) < 2 else "\\" if end > start else "/"
+        for row in (row for row in range(top, bottom) if row % _ROWS_PER_LAYER):
+            column = round(start + (end - start) * (row - top) / (bottom - top))
+            grid[row][column] = mark if grid[row][column] in (" ", mark) else "X"
+    block = max([width, *map(len, plot.caption)])
+    return [line.center(block) for line in (*plot.caption, "", *map("".join, grid))]
 
 
 def _boxes(plot: Boxes) -> list[str]:

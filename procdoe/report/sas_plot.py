@@ -2,13 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from string import ascii_uppercase
 
 import numpy as np
 
 from procdoe.report.numbers import Needed
-from procdoe.report.table import Bars, Overlay, Scale
+from procdoe.report.table import Bars, Overlay, Scale, Series
 
 _LEAST_ROWS_APART, _LEAST_COLUMNS_APART = 4, 9
 _BAR_ROWS, _BAR_COLUMNS = 24, 50
@@ -120,8 +121,28 @@ def _marks(
                 place, series.symbols[members[0]] if series.symbols else ascii_uppercase[shown - 1]
             )
             lost["hidden"] += len(members) - shown
+    for series in plot.series if plot.joins else ():
+        marks = dict.fromkeys(_joins(series, across, up), ".") | marks
     reasons = ("had missing values", "hidden", "were out of range")
     return marks, [f"{lost[reason]} obs {reason}." for reason in reasons if lost[reason]]
+
+
+def _joins(series: Series, across: _Ruler, up: _Ruler) -> Iterator[tuple[int, int]]:
+    points = sorted(
+        zip(series.symbols or (), map(across.place, series.x), map(up.place, series.y), strict=True)
+    )
+    for (symbol, left, start), (following, right, end) in pairwise(points):
+        if (
+            symbol == following
+            and left is not None
+            and right is not None
+            and start is not None
+            and end is not None
+        ):
+            yield from (
+                (at, round(start + (end - start) * (at - left) / (right - left)))
+                for at in range(left + 2, right - 1, 2)
+            )
 
 
 def bars(chart: Bars) -> list[str]:

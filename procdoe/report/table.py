@@ -138,6 +138,7 @@ class Overlay:
     up: Scale
     size: tuple[int, int]  # columns and lines
     is_boxed: bool = False
+    joins: bool = False  # dots join the points that share a symbol
 
 
 @dataclass(frozen=True)
@@ -150,5 +151,15 @@ class Bars:
     is_upright: bool
 
 
-Plot = Scatter | Boxes | Overlay | Bars
+@dataclass(frozen=True)
+class Diagram:
+    """Labels in layers, with lines from upper ones to lower ones."""
+
+    name: str
+    caption: Sequence[str]
+    layers: Sequence[Sequence[str]]
+    edges: Sequence[tuple[str, str]]
+
+
+Plot = Scatter | Boxes | Overlay | Bars | Diagram
 Item = Table | Text | Plot

@@ -12,11 +12,14 @@ _MODULES = {
     "CONTENTS": "managing",
     "DATASETS": "managing",
     "DELETE": "managing",
+    "DOE": "doe",
     "EXPORT": "exchanging",
+    "FACTEX": "factex",
     "FORMAT": "formatting",
     "GLM": "glm",
     "IMPORT": "exchanging",
     "MEANS": "means",
+    "PLAN": "planning",
     "PLOT": "plotting",
     "PRINT": "printing",
     "RANK": "scoring",
@@ -24,6 +27,7 @@ _MODULES = {
     "STANDARD": "scoring",
     "SUMMARY": "means",
     "TRANSPOSE": "transposing",
+    "TRANSREG": "transreg",
 }
 
 _OF_SAS = """

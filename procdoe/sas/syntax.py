@@ -1,5 +1,6 @@
 """Parsers for options, variable lists and effects, which many statements share."""
 
+import re
 from collections.abc import Callable
 
 from procdoe.sas import ast
@@ -149,6 +150,13 @@ renames = _ATTRIBUTES.rule("renames")
 
 def options(span: Span | None) -> tuple[ast.Option, ...]:
     return tuple(_options(span)) if span and span.text.strip() else ()
+
+
+def variables_and_options(span: Span) -> ast.Clause:
+    slash = re.search(r"/(?!\*)(?<!\*/)", span.text)
+    return ast.Clause(
+        variables(span.part(0, slash.start()) if slash else span), slash and span.part(slash.end())
+    )
 
 
 def only_options(span: Span) -> ast.Clause:

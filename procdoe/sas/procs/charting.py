@@ -7,8 +7,8 @@ import numpy as np
 from procdoe.data.dataset import Dataset, Variable
 from procdoe.report.numbers import Best, Fixed, Needed
 from procdoe.report.table import Bars, Column, Item, Table
-from procdoe.sas import ast, syntax
 from procdoe.sas import options as opt
+from procdoe.sas import syntax
 from procdoe.sas.declarations import STATEMENT_GAP, Continuation, Form, Procedure, Statement, Step
 from procdoe.sas.procs import common
 from procdoe.sas.procs.classes import ClassVariable, classify
@@ -16,7 +16,6 @@ from procdoe.sas.procs.plotting import VALUES
 from procdoe.sas.session import Session
 from procdoe.sas.variables import find_all, find_numeric
 from procdoe.source.errors import ProgramError
-from procdoe.source.text import Span
 from procdoe.stats.arrays import Floats, Ints, floats, ratio
 
 _HEADINGS = {
@@ -139,17 +138,8 @@ def _chart(statement: Statement, variable: Variable, data: Dataset, session: Ses
     return items
 
 
-def _variables(span: Span) -> ast.Clause:
-    slash = span.text.find("/")
-    return (
-        ast.Clause(syntax.variables(span.part(0, slash)), span.part(slash + 1))
-        if slash >= 0
-        else ast.Clause(syntax.variables(span))
-    )
-
-
 _BAR = Form(
-    _variables,
+    syntax.variables_and_options,
     {
         "TYPE": opt.choice("FREQ", "CFREQ", "PERCENT|PCT", "CPERCENT|CPCT", "SUM", "MEAN"),
         "SUMVAR": opt.WORD,
