@@ -187,3 +187,57 @@ class Needed(NumberFormat):
 
     def finite(self, value: float) -> str:
         return best(value, self.width)
+
+
+@dataclass(frozen=True)
+class Significant(NumberFormat):
+    """The fewest decimals that show each value of a column to so many significant digits."""
+
+    digits: int = 6
+
+    def settle(self, values: Sequence[float]) -> NumberFormat:
+        largest = max(map(abs, values), default=0.0)
+        if largest >= 1e12 or 0 < largest < 1e-6:
+            return Best()
+        rounded = (float(f"{v:.{self.digits}g}") for v in values if abs(v) > 1e-9 * largest)
+        return Fixed(max((len(best(v, 14).partition(".")[2]) for v in rounded), default=0), 14)
+
+    def finite(self, value: float) -> str:
+        return self.settle([value]).finite(value)
+
+
+@dataclass(frozen=True)
+class Filled(NumberFormat):
+    """As many decimals as the widest value of a column leaves room for."""
+
+    width: int = 8
+
+    def settle(self, values: Sequence[float]) -> Fixed:
+        whole = max((whole_digits(value) + (value < 0) for value in values), default=1)
+        return Fixed(max(0, self.width - whole - 1), self.width)
+
+    def finite(self, value: float) -> str:
+        return self.settle([value]).finite(value)
+
+
+@dataclass(frozen=True)
+class Bound(PValue):
+    """A probability known only to lie beyond the end of a table, on the side of `sign`."""
+
+    sign: str = ""
+
+    def finite(self, value: float) -> str:
+        return self.sign + super().finite(value)
+
+
+@dataclass(frozen=True)
+class OneMore(NumberFormat):
+    """One decimal more than the values of a column need, and six at most."""
+
+    def settle(self, values: Sequence[float]) -> Fixed:
+        needed = (len(fixed(value, 6).rstrip("0").partition(".")[2]) for value in values)
+        whole = max((whole_digits(value) + (value < 0) for value in values), default=1)
+        return Fixed(max(0, min(max(needed, default=0) + 1, 6, 9 - whole)))
+
+    def finite(self, value: float) -> str:
+        return self.settle([value]).finite(value)

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from procdoe.report import sas_plot
+from procdoe.report import sas_plot, stem_plot
 from procdoe.report.numbers import fixed
-from procdoe.report.table import Bars, Boxes, Diagram, Overlay, Plot, Scatter
+from procdoe.report.table import Bars, Boxes, Diagram, Distribution, Overlay, Plot, Scatter
 
 _COUNT_SYMBOLS = "123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ*"
 _MOST_INTERVALS = 6
@@ -53,6 +53,8 @@ class Axis:
 def draw(plot: Plot) -> list[str]:
     if isinstance(plot, Overlay | Bars):
         return sas_plot.overlay(plot) if isinstance(plot, Overlay) else sas_plot.bars(plot)
+    if isinstance(plot, Distribution):
+        return stem_plot.draw(plot)
     if isinstance(plot, Diagram):
         return _diagram(plot)
     return _scatter(plot) if isinstance(plot, Scatter) else _boxes(plot)

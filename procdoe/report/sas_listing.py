@@ -4,6 +4,7 @@ from datetime import datetime
 
 from procdoe.report.document import Document, PageSetup, Section
 from procdoe.report.printer_plot import draw
+from procdoe.report.sas_grid import lay_out_grid
 from procdoe.report.sas_table import Panel, balanced_lines, centered, lay_out, paragraphs
 from procdoe.report.table import Item, Table, Text
 
@@ -73,7 +74,7 @@ def _title_lines(setup: PageSetup, created: datetime, number: int) -> list[str]:
 
 def _panels(item: Item, setup: PageSetup) -> list[Panel]:
     if isinstance(item, Table):
-        return lay_out(item, setup)
+        return lay_out_grid(item, setup) if item.is_grid else lay_out(item, setup)
     if isinstance(item, Text) and item.is_by_line:
         return [Panel([], [_by_line(line, setup) for line in item.strings()])]
     if isinstance(item, Text):

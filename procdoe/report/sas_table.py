@@ -128,7 +128,9 @@ def _draw(
     rule = (" " * margin + "-" * width) * table.is_ruled
     head = [*over_table(table.caption), ""] if table.caption else []
     if headings := _headings(strips, gaps, table.spanner_fill):
-        head += [*headings, rule]
+        head += [*headings, " " * margin + "-" * width if table.rules_heading else rule]
+    elif head and table.rules_heading:
+        head[-1] = " " * margin + "-" * width
     body = [*_body(table, strips, gaps), *[rule] * table.is_ruled]
     if table.notes and is_last:
         body += ["", *paragraphs(table.notes, setup)]

@@ -66,6 +66,8 @@ class Table:
     spanner_fill: str = " "
     least_gap: int = 2
     widest_gap: int = 4
+    rules_heading: bool = False  # dashes under the headings only
+    is_grid: bool = False  # boxed cells between row labels and totals; rules stand at `breaks`
 
 
 @dataclass(frozen=True)
@@ -161,5 +163,18 @@ class Diagram:
     edges: Sequence[tuple[str, str]]
 
 
-Plot = Scatter | Boxes | Overlay | Bars | Diagram
+@dataclass(frozen=True)
+class Distribution:
+    """A stem-and-leaf plot with a box plot, and a normal probability plot."""
+
+    name: str
+    values: Sequence[float]  # in rising order
+    scores: Sequence[float]  # the normal deviate of each
+    quartiles: tuple[float, float, float]
+    mean: float
+    deviation: float
+    width: int  # of the page
+
+
+Plot = Scatter | Boxes | Overlay | Bars | Diagram | Distribution
 Item = Table | Text | Plot

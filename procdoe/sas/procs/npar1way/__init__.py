@@ -1,0 +1,102 @@
+"""PROC NPAR1WAY."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from procdoe.report.table import Item, Table
+from procdoe.sas import options as opt
+from procdoe.sas import syntax
+from procdoe.sas.declarations import BLOCKING_STATEMENT_GAP, STATEMENT_GAP, Form, Procedure, Step
+from procdoe.sas.procs import common
+from procdoe.sas.procs.classes import ClassVariable, classify
+from procdoe.sas.procs.npar1way import tables
+from procdoe.sas.procs.npar1way.tables import SCORES, Layout
+from procdoe.sas.session import Session
+from procdoe.source.errors import ProgramError, Unsupported
+from procdoe.source.log import Log
+from procdoe.stats.rank_tests import ScoreSums, rank_scores
+
+_ANALYSES = ("ANOVA", *SCORES, "EDF")
+_OTHER_SCORES = "AB CONOVER KLOTZ MOOD ST SCORES HL FP"
+
+
+def _run(step: Step, session: Session) -> None:
+    data = common.input_data(step, session)
+    classes = common.listed(step, "CLASS", data)
+    if len(classes) != 1:
+        raise ProgramError("A CLASS statement with one variable is needed.", step.span)
+    name = classes[0].name
+    for by, rows in common.by_groups(step, data, session):
+        weighting = common.Weighting(step, rows)
+        classified = weighting.usable & (~rows[name].missing | ("MISSING" in step.options))
+        factor = classify(ClassVariable(name, None, None), rows, classified, "DATA", session)
+        for variable in common.analysed(step, rows, {*by.values, name}):
+            used = np.flatnonzero(classified & ~variable.missing)
+            used = np.repeat(used, weighting.counts[used].astype(np.intp))
+            present, groups = np.unique(factor.codes[used], return_inverse=True)
+            if len(present) < 2:
+                session.log.warn(
+                    f"{variable.name} has values in fewer than two classes.", step.span
+                )
+                continue
+            levels = [factor.levels[at] for at in present]
+            values, numbers = variable.values[used], rows.numbers[used]
+            layout = Layout(variable.name, name, levels, values, groups, numbers)
+            for page in _pages(step, layout, session.log) if "NOPRINT" not in step.options else ():
+                keys = {"Variable": variable.name}
+                items = [replace(i, keys=keys) if isinstance(i, Table) else i for i in page]
+                session.output.page("NPAR1WAY", (), items, by)
+
+
+def _pages(step: Step, layout: Layout, log: Log) -> Iterator[Iterable[Item]]:
+    """EXACT by itself applies to the analyses of the PROC statement, and otherwise adds its own."""
+    statement = step.last("EXACT")
+    named = [kind for kind in SCORES if statement and kind in statement.options]
+    asked = [kind for kind in _ANALYSES if kind in step.options or kind in named] or _ANALYSES
+    if "ANOVA" in asked:
+        yield tables.anova(layout)
+    for kind in (kind for kind in SCORES if kind in asked):
+        sums, exact = ScoreSums(rank_scores(layout.values, kind), layout.groups), None
+        if statement and (kind in named or not named) and not (exact := sums.exact()):
+            problem = f"The samples of {layout.response} are too large for an exact {kind} test."
+            log.report(Unsupported(problem, statement.span))
+        page = [tables.score_sums(layout, SCORES[kind], sums)]
+        if len(layout.levels) == 2:
+            corrects = step.options.get("CORRECT") != "NO"
+            page.append(tables.two_sample(SCORES[kind], sums, exact, corrects=corrects))
+            exact = None
+        yield [*page, tables.one_way(SCORES[kind], sums, exact)]
+    if "EDF" in asked:
+        if statement and not named and "EDF" in step.options:
+            log.report(Unsupported("The exact EDF test is not supported.", statement.span))
+        yield tables.distributions(layout)
+
+
+_SCORE_FLAGS = opt.each(opt.FLAG, "WILCOXON MEDIAN VW|NORMAL SAVAGE")
+NPAR1WAY = Procedure(
+    options={
+        "DATA": opt.DATASET,
+        "CORRECT": opt.choice("YES", "NO"),
+        **_SCORE_FLAGS,
+        **opt.each(opt.FLAG, "ANOVA EDF MISSING NOPRINT"),
+        **opt.each(opt.GAP, f"{_OTHER_SCORES} ALPHA D DSCF PLOTS|PLOT"),
+        **opt.each(opt.BLOCKING_GAP, "ADJUST ALIGN"),
+    },
+    statements={
+        **common.STATEMENTS,
+        **dict.fromkeys(("VAR|VARIABLES|VARS", "CLASS|CLASSES", "FREQ"), Form(syntax.variables)),
+        "EXACT": Form(
+            options={
+                **_SCORE_FLAGS,
+                **opt.each(opt.GAP, f"{_OTHER_SCORES} KS|EDF MC N SEED ALPHA POINT MIDP"),
+                **opt.each(opt.LOOKS, "MAXTIME PFORMAT"),
+            },
+            is_essential=False,
+        ),
+        "OUTPUT": STATEMENT_GAP,
+        "STRATA": BLOCKING_STATEMENT_GAP,
+    },
+    run=_run,
+)

@@ -1,0 +1,207 @@
+"""PROC TTEST."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from procdoe.data.dataset import Dataset, Variable
+from procdoe.report.numbers import Best, Fixed, PValue, Ranged
+from procdoe.report.table import Cell, Column, Row, Table
+from procdoe.sas import options as opt
+from procdoe.sas import syntax
+from procdoe.sas.declarations import STATEMENT_GAP, Form, Procedure, Step
+from procdoe.sas.procs import common, descriptive_syntax
+from procdoe.sas.procs.classes import ClassVariable, Factor, classify
+from procdoe.sas.session import Session
+from procdoe.sas.variables import find_numeric
+from procdoe.source.errors import ProgramError, Unsupported
+from procdoe.stats import location
+from procdoe.stats.arrays import Flags
+from procdoe.stats.location import Mean, Side
+from procdoe.stats.summary import Summary
+
+_SIDES: dict[str, Side] = {"2": "both", "L": "lower", "U": "upper"}
+_DIFFERENCE = "Diff (1-2)"
+
+
+def _figure(name: str, heading: str = "", spanner: str = "", gap: int | None = None) -> Column:
+    return Column(name, heading, Ranged(), 8, spanner=spanner, gap=gap)
+
+
+_STATISTICS = [
+    Column("N", "N", Fixed(0)),
+    _figure("Mean", "Mean"),
+    _figure("StdDev", "Std Dev"),
+    _figure("StdErr", "Std Err"),
+    _figure("Minimum", "Minimum"),
+    _figure("Maximum", "Maximum"),
+]
+_VARIANCES = [
+    Column("Method", "Method"),
+    Column("NumDF", "Num DF", Fixed(0)),
+    Column("DenDF", "Den DF", Fixed(0)),
+    Column("FValue", "F Value", Fixed(2)),
+    Column("ProbF", "Pr > F", PValue()),
+]
+
+
+@dataclass(frozen=True)
+class _Tests:
+    null: float
+    alpha: float
+    side: Side
+    limits_deviation: bool
+
+    def one_sample(self, sample: Summary) -> list[Table]:
+        mean = Mean.of(sample)
+        return [
+            Table("Statistics", _STATISTICS, [_described(sample)]),
+            Table("ConfLimits", self._limit_columns(), [self._limits(mean, sample.deviation)]),
+            Table("TTests", self._test_columns(), [self._test(mean)]),
+        ]
+
+    def two_samples(self, factor: Factor, samples: Sequence[Summary]) -> list[Table]:
+        (equal, deviation), unequal = location.pooled(*samples), location.satterthwaite(*samples)
+        groups = list(zip(factor.levels, samples, strict=True))
+        label = Column("Class", factor.name, is_label=True)
+        method = Column("Method", "Method", is_label=True)
+        each = replace(self, side="both")  # SIDES= bears only on the difference
+        described: list[Row] = [(level, *_described(sample)) for level, sample in groups]
+        described.append((_DIFFERENCE, None, equal.value, deviation, equal.error, None, None))
+        limits: list[Row] = [
+            *((level, "", *each._limits(Mean.of(s), s.deviation)) for level, s in groups),
+            (_DIFFERENCE, "Pooled", *self._limits(equal, deviation)),
+            (_DIFFERENCE, "Satterthwaite", *self._limits(unequal, None)),
+        ]
+        tests = [
+            ("Pooled", "Equal", *self._test(equal)),
+            ("Satterthwaite", "Unequal", *self._test(unequal)),
+        ]
+        folded = ("Folded F", *location.folded_f(*samples))
+        statistics = [label, replace(_STATISTICS[0], width=3), *_STATISTICS[1:]]
+        return [
+            Table("Statistics", statistics, described),
+            Table("ConfLimits", [label, method, *self._limit_columns()], limits, least_gap=3),
+            Table(
+                "TTests", [method, Column("Variances", "Variances"), *self._test_columns()], tests
+            ),
+            Table("Equality", _VARIANCES, [folded], ["Equality of Variances"]),
+        ]
+
+    def _limit_columns(self) -> list[Column]:
+        level = f"{100 * (1 - self.alpha):g}% CL"
+        return [
+            _figure("Mean", "Mean"),
+            _figure("LowerCLMean", spanner=f"{level} Mean"),
+            _figure("UpperCLMean", spanner=f"{level} Mean", gap=1),
+            _figure("StdDev", "Std Dev"),
+            _figure("LowerCLStdDev", spanner=f"{level} Std Dev"),
+            _figure("UpperCLStdDev", spanner=f"{level} Std Dev", gap=1),
+        ][: 6 if self.limits_deviation else 4]
+
+    def _limits(self, mean: Mean, deviation: float | None) -> list[Cell]:
+        spread: Sequence[Cell] = (None, None)
+        if deviation is not None:
+            spread = location.deviation_limits(deviation, mean.df, self.alpha)
+        row = [mean.value, *mean.limits(self.alpha, self.side), deviation]
+        return [*row, *spread] if self.limits_deviation else [*row]
+
+    def _test_columns(self) -> list[Column]:
+        heading = {"both": "Pr > |t|", "lower": "Pr < t", "upper": "Pr > t"}[self.side]
+        return [
+            Column("DF", "DF", Best(6), 6),
+            Column("tValue", "t Value", Fixed(2)),
+            Column("Probt", heading, PValue()),
+        ]
+
+    def _test(self, mean: Mean) -> tuple[float, float, float]:
+        return mean.df, mean.t(self.null), mean.p(self.null, self.side)
+
+
+def _described(s: Summary) -> tuple[float, ...]:
+    return s.n, s.mean, s.deviation, s.standard_error, s.minimum, s.maximum
+
+
+def _run(step: Step, session: Session) -> None:
+    options, data = step.options, common.input_data(step, session)
+    if (paired := step.last("PAIRED")) and step.all("CLASS", "VAR"):
+        raise ProgramError("PAIRED cannot be used with CLASS or VAR.", paired.span)
+    if "_STAT_" in data and "_TYPE_" in data:
+        raise Unsupported("Summary statistics as input are not supported.", step.span)
+    side = _SIDES[options.get("SIDES", "2")]
+    tests = _Tests(
+        options.get("H0", 0.0), options.get("ALPHA", 0.05), side, options.get("CI") != "NONE"
+    )
+    for by, rows in common.by_groups(step, data, session):
+        weighting = common.Weighting(step, rows)
+        usable = weighting.usable.copy()
+        for weight in common.listed(step, "WEIGHT", rows)[-1:]:
+            usable &= weight.values > 0
+        factor = _factor(step, rows, usable, session)
+        members = [factor.codes == level for level in (0, 1)] if factor else [usable]
+        taken = {*by.values, factor.name if factor else ""}
+        role = "Difference" if paired else "Variable"
+        for variable in _differences(step, rows) if paired else common.analysed(step, rows, taken):
+            samples = [weighting.summary(variable, np.flatnonzero(own)) for own in members]
+            if not all(sample.n for sample in samples):
+                session.log.warn(f"There are too few observations of {variable.name}.", step.span)
+                continue
+            tables = tests.two_samples(factor, samples) if factor else tests.one_sample(samples[0])
+            label = f"  ({variable.label})" if variable.label else ""
+            keyed = [replace(table, keys={role: variable.name}) for table in tables]
+            session.output.page("TTEST", ["", f"{role}:  {variable.name}{label}"], keyed, by)
+
+
+def _factor(step: Step, data: Dataset, usable: Flags, session: Session) -> Factor | None:
+    if not (statement := step.last("CLASS")):
+        return None
+    variables = common.listed(step, "CLASS", data)
+    if len(variables) != 1:
+        raise ProgramError("CLASS takes one variable.", statement.span)
+    variable, order = variables[0], step.options.get("ORDER", "MIXED")
+    declared = ClassVariable(variable.name, None, None)
+    order = "FORMATTED" if order == "MIXED" else order
+    factor = classify(declared, data, usable & ~variable.missing, order, session)
+    if len(factor.levels) != 2:
+        many = "has more than" if len(factor.levels) > 2 else "does not have"
+        raise ProgramError(f"The CLASS variable {many} two levels.", statement.span)
+    return factor
+
+
+def _differences(step: Step, data: Dataset) -> Iterator[Variable]:
+    for pair in (pair for statement in step.all("PAIRED") for pair in statement.body):
+        left, right = find_numeric(pair.left, data), find_numeric(pair.right, data)
+        if not pair.crosses and len(left) != len(right):
+            raise ProgramError("The lists on both sides of a colon must be as long.", pair.span)
+        for a, b in product(left, right) if pair.crosses else zip(left, right, strict=True):
+            if a is not b:
+                yield Variable(f"{a.name} - {b.name}", a.values - b.values)
+
+
+TTEST = Procedure(
+    options={
+        "DATA": opt.DATASET,
+        "ALPHA": opt.PROBABILITY,
+        "H0": opt.NUMBER,
+        "SIDES|SIDED|SIDE": opt.choice("2", "L", "U"),
+        "ORDER": opt.choice("DATA", "FORMATTED", "FREQ", "INTERNAL", "MIXED"),
+        "CI|CL": opt.choice("EQUAL", "NONE", gaps=["UMPU"]),
+        "DIST": opt.choice("NORMAL", gaps=["LOGNORMAL"]),
+        "TEST": opt.choice("DIFF", gaps=["RATIO"]),
+        **opt.each(opt.LOOKS, "BYVAR NOBYVAR"),
+        **opt.each(opt.GAP, "COCHRAN PLOTS|PLOT"),
+        "TOST": opt.BLOCKING_GAP,
+    },
+    statements={
+        **common.STATEMENTS,
+        **dict.fromkeys(("CLASS|CLASSES", "FREQ", "WEIGHT"), Form(syntax.variables)),
+        "VAR|VARIABLES|VARS": Form(
+            syntax.variables_and_options, opt.each(opt.BLOCKING_GAP, "CROSSOVER IGNOREPERIOD")
+        ),
+        "PAIRED": Form(descriptive_syntax.pairs),
+        "BOOTSTRAP": STATEMENT_GAP,
+    },
+    run=_run,
+)

@@ -1,0 +1,204 @@
+"""PROC UNIVARIATE."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from procdoe.data.dataset import Dataset, Variable, stacked
+from procdoe.report.table import Item, Table
+from procdoe.sas import options as opt
+from procdoe.sas import syntax
+from procdoe.sas.declarations import STATEMENT_GAP, Form, Procedure, Step
+from procdoe.sas.output import ByGroup
+from procdoe.sas.procs import common, descriptive_syntax
+from procdoe.sas.procs.classes import ORDER, ClassVariable, Factor, classify
+from procdoe.sas.procs.univariate import output, tables
+from procdoe.sas.procs.univariate.sample import Moments, Sample
+from procdoe.sas.session import Session
+from procdoe.sas.variables import find_all
+from procdoe.source.errors import ProgramError, Unsupported
+from procdoe.source.log import Log
+from procdoe.source.text import Span
+from procdoe.stats.arrays import Flags, Ints, group_rows
+
+_CLASS_OPTIONS: opt.Declared = {"ORDER": ORDER, "MISSING": opt.FLAG}
+_LIMIT_OPTIONS: opt.Declared = {
+    "ALPHA": opt.PROBABILITY,
+    "TYPE": opt.choice("TWOSIDED", "SYMMETRIC", gaps=["LOWER", "UPPER", "ASYMMETRIC"]),
+}
+
+
+def _run(step: Step, session: Session) -> None:
+    data = common.input_data(step, session)
+    requests = step.all("OUTPUT")
+    if requests and not step.all("VAR"):
+        raise ProgramError("An OUTPUT statement needs a VAR statement.", requests[0].span)
+    if step.all("WEIGHT"):
+        for name in (n for n in ("NORMAL", "CIPCTLDF", "LOCCOUNT") if n in step.options):
+            session.log.warn(f"{name} is not available with WEIGHT.", step.options.span(name))
+    parts: list[list[Dataset]] = [[] for _ in requests]
+    for by, rows in common.by_groups(step, data, session):
+        weighting, ids = common.Weighting(step, rows), common.listed(step, "ID", rows)
+        factors, cells = _cells(step, rows, weighting.usable, session)
+        taken = {*by.values, *(own.name for own in ids), *(own.name for own in factors)}
+        variables = common.analysed(step, rows, taken)
+        if not variables:
+            raise ProgramError("There are no numeric variables to analyse.", step.span)
+        nulls = step.options.get("MU0", [0.0])
+        if len(nulls) not in (1, len(variables)):
+            raise ProgramError("MU0= needs one value, or one a variable.", step.options.span("MU0"))
+        groups = [
+            [
+                _sample(step, weighting, variable, cell, nulls[at % len(nulls)])
+                for at, variable in enumerate(variables)
+            ]
+            for cell in cells
+        ]
+        if not groups:
+            session.log.warn("No observations can be used.", step.span)
+            continue
+        for at in range(0 if "NOPRINT" in step.options else len(variables)):
+            for cell, group in zip(cells, groups, strict=True):
+                levels = {f.name: f.levels[f.codes[cell[0]]] for f in factors}
+                _deliver(step, group[at], levels, by, rows, session)
+        firsts = np.array([cell[0] for cell in cells])
+        keys = [own.take(firsts) for own in (*(f.variable for f in factors), *ids)]
+        for request, own in zip(requests, parts, strict=True):
+            made = Dataset([*keys, *output.variables(request, groups, session.log)])
+            own.append(common.with_by_values(made, by, rows))
+    for request, own in zip(requests, parts, strict=True):
+        session.library.write(request.body.target, stacked(own))
+
+
+def _cells(
+    step: Step, data: Dataset, usable: Flags, session: Session
+) -> tuple[list[Factor], list[Ints]]:
+    declared = [
+        (variable, opt.read_options(written, _CLASS_OPTIONS, "CLASS", session.log))
+        for statement in step.all("CLASS")
+        for names, written in statement.body
+        for variable in find_all([names], data)
+    ]
+    if len(declared) > 2:
+        raise ProgramError("CLASS takes at most two variables.", step.all("CLASS")[-1].span)
+    for variable, own in declared:
+        usable = usable & (~variable.missing | ("MISSING" in own))
+    rows = np.flatnonzero(usable)
+    if not declared or not len(rows):
+        return [], [rows] if len(rows) else []
+    factors = [
+        classify(
+            ClassVariable(v.name, None, None), data, usable, o.get("ORDER", "INTERNAL"), session
+        )
+        for v, o in declared
+    ]
+    cells, membership = group_rows(np.column_stack([factor.codes[rows] for factor in factors]))
+    return factors, [rows[membership == at] for at in range(len(cells))]
+
+
+def _sample(
+    step: Step, weighting: common.Weighting, variable: Variable, cell: Ints, null: float
+) -> Sample:
+    s = weighting.summary(variable, cell)
+    return Sample(
+        variable,
+        cell[~np.isnan(variable.values[cell])],
+        Moments(s.values, s.counts, s.weights, s.divisor),
+        float(weighting.counts[cell].sum()) - s.n,
+        null,
+        step.options.get("PCTLDEF", 5),
+    )
+
+
+def _deliver(
+    step: Step, sample: Sample, levels: dict[str, str], by: ByGroup, data: Dataset, session: Session
+) -> None:
+    variable = sample.variable
+    heading = [f"Variable:  {variable.name}" + f"  ({variable.label})" * bool(variable.label)]
+    heading += [f"{name} = {level}" for name, level in levels.items()]
+    for role in ("Freq", "Weight"):
+        for own in common.listed(step, role.upper(), data)[-1:]:
+            heading += ["", f"{role}:  {own.name}"]
+    keys = {"VarName": variable.name, **levels}
+    items = [
+        replace(item, keys=keys) if isinstance(item, Table) else item
+        for item in _items(step, sample, data, session)
+    ]
+    session.output.page("UNIVARIATE", heading, items, by)
+
+
+def _items(step: Step, sample: Sample, data: Dataset, session: Session) -> Iterator[Item]:
+    options, is_plain = step.options, not sample.is_weighted
+    if sample.summary.n:
+        yield tables.moments(sample)
+        yield tables.basic_measures(sample)
+        if "MODES" in options:
+            yield from tables.modes(sample)
+        if "CIBASIC" in options:
+            yield tables.basic_intervals(sample, _alpha(options, "CIBASIC", session.log))
+        yield tables.location_tests(sample)
+        if "LOCCOUNT" in options and is_plain:
+            yield tables.location_counts(sample)
+        if "NORMAL" in options and is_plain:
+            yield tables.normality_tests(sample)
+        has_limits = "CIPCTLDF" in options and is_plain
+        alpha = _alpha(options, "CIPCTLDF", session.log) if has_limits else None
+        yield tables.quantiles(sample, alpha)
+        if count := options.get("NEXTROBS", 5):
+            yield tables.extremes(sample, count, data, common.listed(step, "ID", data), session)
+    if sample.missing:
+        yield tables.missing_values(sample)
+    if "FREQ" in options and sample.summary.n:
+        yield tables.frequencies(sample)
+    if "PLOT" in options and sample.range > 0 and sample.summary.deviation > 0:
+        if step.all("BY"):
+            problem = "Side-by-side box plots of BY groups are not supported."
+            session.log.report(Unsupported(problem, options.span("PLOT")))
+        yield tables.plots(sample, session.output.setup.width)
+
+
+def _alpha(options: opt.Options, name: str, log: Log) -> float:
+    own = opt.read_options(options.group(name), _LIMIT_OPTIONS, name, log)
+    return float(own.get("ALPHA", options.get("ALPHA", 0.05)))
+
+
+def _numbers(span: Span) -> list[float]:
+    try:
+        return [float(text) for text in span.text.split() or [""]]
+    except ValueError:
+        raise ProgramError(f"The value must be numbers, not {span.text}.", span) from None
+
+
+UNIVARIATE = Procedure(
+    options={
+        "DATA": opt.DATASET,
+        "ALPHA": opt.PROBABILITY,
+        "MU0|LOCATION": opt.parsed_by(_numbers, is_list=True),
+        "PCTLDEF|DEF": opt.number(1, 5, whole=True),
+        "NEXTROBS": opt.COUNT,
+        "VARDEF": common.DIVISOR,
+        **opt.each(opt.FLAG.with_group(), "CIBASIC CIPCTLDF|CIQUANTDF"),
+        **opt.each(
+            opt.FLAG,
+            "NORMAL|NORMALTEST PLOT|PLOTS NOPRINT FREQ MODES|MODE LOCCOUNT EXCLNPWGT|EXCLNPWGTS",
+        ),
+        **opt.each(opt.LOOKS, "PLOTSIZE NOBYPLOT ANNOTATE|ANNO GOUT NOVARCONTENTS"),
+        **opt.each(
+            opt.GAP,
+            "ALL CIPCTLNORMAL|CIQUANTNORMAL NEXTRVAL OUTTABLE ROBUSTSCALE TRIMMED|TRIM "
+            "WINSORIZED|WINSOR SUMMARYCONTENTS",
+        ),
+        **opt.each(opt.BLOCKING_GAP, "ROUND IDOUT FORCEQN FORCESN"),
+    },
+    statements={
+        **common.STATEMENTS,
+        **dict.fromkeys(("VAR|VARIABLES|VARS", "ID", "FREQ", "WEIGHT"), Form(syntax.variables)),
+        "CLASS": Form(syntax.classes, opt.each(opt.LOOKS, "KEYLEVEL NOKEYMOVE")),
+        "OUTPUT": Form(descriptive_syntax.output),
+        **dict.fromkeys(
+            ("HISTOGRAM|HIST", "QQPLOT|QQ", "PROBPLOT", "CDFPLOT", "PPPLOT", "INSET"), STATEMENT_GAP
+        ),
+    },
+    run=_run,
+)
