@@ -83,11 +83,11 @@ def _box(plot: Distribution, row: int, row_of: Callable[[float], int]) -> str:
     first, middle, third = map(row_of, plot.quartiles)
     reaches = [(max(low - value, value - high), row_of(value)) for value in plot.values]
     whiskers = [own for reach, own in reaches if reach <= 1.5 * (high - low)]
-    farthest = max((reach for reach, own in reaches if own == row), default=0.0)
+    outliers = [reach for reach, own in reaches if own == row and reach > 1.5 * (high - low)]
     if first <= row <= third:
         text = "*-----*" if row == middle else "+-----+" if row in (first, third) else "|     |"
-    elif farthest > 1.5 * (high - low):
-        text = "   *   " if farthest > 3 * (high - low) else "   0   "
+    elif outliers:
+        text = "   *   " if min(outliers) > 3 * (high - low) else "   0   "
     else:
         is_whisker = min([first, *whiskers]) <= row <= max([third, *whiskers])
         text = "   |   " if is_whisker else " " * 7

@@ -84,7 +84,7 @@ def mantel_haenszel(
             spreads.append(own * shares @ own.T)
         total += (contrasts[0] @ counts @ contrasts[1].T).ravel()
         variance += n * n / (n - 1) * np.kron(spreads[0], spreads[1])
-    if not df or np.linalg.matrix_rank(variance) < df:
+    if not df or np.isnan(variance).any() or np.linalg.matrix_rank(variance) < df:
         return ChiSquare(df, math.nan)
     return ChiSquare(df, float(total @ np.linalg.solve(variance, total)))
 

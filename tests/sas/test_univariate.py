@@ -121,7 +121,6 @@ def test_paired():
     [
         ("ttest; class y; var x;", "more than two levels"),
         ("ttest; paired (x y):(g);", "must be as long"),
-        ("univariate mu0=1 2 3; var x y;", "MU0="),
         ("univariate; var x; output out=o pctlpts=5;", "PCTLPRE="),
         ("univariate; var x; histogram x;", "not supported"),
     ],

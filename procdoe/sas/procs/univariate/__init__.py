@@ -19,7 +19,6 @@ from procdoe.sas.session import Session
 from procdoe.sas.variables import find_all
 from procdoe.source.errors import ProgramError, Unsupported
 from procdoe.source.log import Log
-from procdoe.source.text import Span
 from procdoe.stats.arrays import Flags, Ints, group_rows
 
 _CLASS_OPTIONS: opt.Declared = {"ORDER": ORDER, "MISSING": opt.FLAG}
@@ -45,16 +44,7 @@ def _run(step: Step, session: Session) -> None:
         variables = common.analysed(step, rows, taken)
         if not variables:
             raise ProgramError("There are no numeric variables to analyse.", step.span)
-        nulls = step.options.get("MU0", [0.0])
-        if len(nulls) not in (1, len(variables)):
-            raise ProgramError("MU0= needs one value, or one a variable.", step.options.span("MU0"))
-        groups = [
-            [
-                _sample(step, weighting, variable, cell, nulls[at % len(nulls)])
-                for at, variable in enumerate(variables)
-            ]
-            for cell in cells
-        ]
+        groups = [[_sample(step, weighting, v, cell) for v in variables] for cell in cells]
         if not groups:
             session.log.warn("No observations can be used.", step.span)
             continue
@@ -97,16 +87,14 @@ def _cells(
     return factors, [rows[membership == at] for at in range(len(cells))]
 
 
-def _sample(
-    step: Step, weighting: common.Weighting, variable: Variable, cell: Ints, null: float
-) -> Sample:
+def _sample(step: Step, weighting: common.Weighting, variable: Variable, cell: Ints) -> Sample:
     s = weighting.summary(variable, cell)
     return Sample(
         variable,
         cell[~np.isnan(variable.values[cell])],
         Moments(s.values, s.counts, s.weights, s.divisor),
         float(weighting.counts[cell].sum()) - s.n,
-        null,
+        step.options.get("MU0", 0.0),
         step.options.get("PCTLDEF", 5),
     )
 
@@ -163,18 +151,11 @@ def _alpha(options: opt.Options, name: str, log: Log) -> float:
     return float(own.get("ALPHA", options.get("ALPHA", 0.05)))
 
 
-def _numbers(span: Span) -> list[float]:
-    try:
-        return [float(text) for text in span.text.split() or [""]]
-    except ValueError:
-        raise ProgramError(f"The value must be numbers, not {span.text}.", span) from None
-
-
 UNIVARIATE = Procedure(
     options={
         "DATA": opt.DATASET,
         "ALPHA": opt.PROBABILITY,
-        "MU0|LOCATION": opt.parsed_by(_numbers, is_list=True),
+        "MU0|LOCATION": opt.NUMBER,
         "PCTLDEF|DEF": opt.number(1, 5, whole=True),
         "NEXTROBS": opt.COUNT,
         "VARDEF": common.DIVISOR,

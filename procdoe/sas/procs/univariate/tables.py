@@ -194,11 +194,13 @@ def extremes(
         "Low": np.lexsort([-rows, values])[:count],
         "High": np.lexsort([rows, values])[-count:],
     }
+    shown = [values[places].tolist() for places in ends.values()]
+    width = max(len(Significant().settle(own)(value)) for own in shown for value in own)
     columns: list[Column] = []
     cells: list[Sequence[Cell]] = []
     for end, places in ends.items():
         own, spanner = rows[places], f"{end}est"
-        columns.append(Column(end, "Value", Significant(), spanner=spanner, gap=8))
+        columns.append(Column(end, "Value", Significant(), width, spanner=spanner, gap=8))
         cells.append(values[places].tolist())
         for variable in ids:
             text = session.formats.of(variable)
