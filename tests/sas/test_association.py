@@ -161,3 +161,8 @@ def test_missing_values_are_counted_apart():
 )
 def test_thin_samples(rows, step):
     sas(f"{sas_data('g x', rows)} proc {step} run;", None)
+
+
+def test_captured_tests_name_their_table():
+    made = dataset(f"{DATA} ods output ChiSq=o; proc freq; tables g*(h b) / chisq noprint;", "O")
+    assert set(made["Table"]) == {"Table g * h", "Table g * b"}

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from procdoe.data.dataset import Dataset, stacked
-from procdoe.report.table import Item, Table
+from procdoe.report.table import Column, Item, Table
 from procdoe.sas import options as opt
 from procdoe.sas import syntax
 from procdoe.sas.declarations import STATEMENT_GAP, Form, Procedure, Statement, Step
@@ -85,7 +85,11 @@ def _requests(statement: Statement, data: Dataset, taken: set[str]) -> list[tupl
 
 def _page(counted: tuple[Table, Table] | None, tests: list[Item], name: str) -> _Page:
     tests = [replace(t, keys={"Table": name}) if isinstance(t, Table) else t for t in tests]
-    as_data = [item for item in tests if isinstance(item, Table)]
+    as_data = [
+        Table(t.name, [Column("Table"), *t.columns], [(name, *row) for row in t.rows])
+        for t in tests
+        if isinstance(t, Table)
+    ]
     return ([counted[0], *tests], [counted[1], *as_data]) if counted else (tests, as_data)
 
 
