@@ -241,3 +241,14 @@ class OneMore(NumberFormat):
 
     def finite(self, value: float) -> str:
         return self.settle([value]).finite(value)
+
+
+@dataclass(frozen=True)
+class Stepped(NumberFormat):
+    """As PROC MIXED prints estimates: about four significant digits in eight columns."""
+
+    def finite(self, value: float) -> str:
+        if abs(value) < 1e-5:
+            return best(value, 8)
+        steps = ((1e-2, 6), (1e-1, 5), (1e2, 4), (1e4, 2))
+        return Fixed(next((d for limit, d in steps if abs(value) < limit), 0), 8).finite(value)

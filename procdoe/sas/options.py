@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
@@ -202,6 +203,13 @@ def bind(written: Sequence[ast.Option], declared: Declared, owner: str, log: Log
     return Options(settings)
 
 
+def _continues(value: ast.Phrase, following: ast.Option) -> bool:
+    """Whether the next option is more of a list. A list of numbers holds no name but TO and BY."""
+    is_numeric = re.fullmatch(r"(?:[-+\d.,()\s]|\d[eE]|to|by)+", value.span.text, re.I)
+    is_name = following.name.head.text[0].isalpha() and following.name.head.key not in ("TO", "BY")
+    return following.value is None and not following.follows_slash and not (is_numeric and is_name)
+
+
 def _setting(
     name: str, kind: Kind, option: ast.Option, rest: list[ast.Option], log: Log
 ) -> Setting:
@@ -219,6 +227,6 @@ def _setting(
         return Setting(kind.if_bare, group, option.span)
     if kind.read is None:
         raise ProgramError(f"{name} takes no value.", value.span)
-    while kind.is_list and rest and rest[0].value is None and not rest[0].follows_slash:
+    while kind.is_list and rest and _continues(value, rest[0]):
         value = ast.Phrase(value.head, None, value.span.through(rest.pop(0).span))
     return Setting(kind.read(value, log), group, option.span)

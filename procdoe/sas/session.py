@@ -1,5 +1,7 @@
 """The state that lasts from one step of a SAS program to the next."""
 
+from typing import Any
+
 from procdoe.sas.formats import Formats
 from procdoe.sas.informats import Informat
 from procdoe.sas.library import Library
@@ -19,6 +21,7 @@ class Session:
         self.library = Library(self)
         self.output = Output(context, self.library)
         self.filerefs: dict[str, str] = {}
+        self.stores: dict[str, Any] = {}  # what STORE keeps for PROC PLM
         self.missing_letters: set[str] = set()  # those that MISSING lets stand in numeric data
         now = context.started
         self.symbols = Symbols(

@@ -20,7 +20,7 @@ from procdoe.source.errors import ProgramError
 from procdoe.source.parsing import Grammar
 from procdoe.source.text import Span, Word
 
-_MOST_VALUES = 200
+_MOST_VALUES = 10_000
 
 
 class Request(NamedTuple):

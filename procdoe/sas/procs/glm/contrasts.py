@@ -41,7 +41,7 @@ def prepare(statements: Sequence[Statement], analysis: Analysis, outputs: Output
         with analysis.session.log.recovering(statement.span):
             if statement.keyword == "TEST":
                 prepared += _effect_tests(statement, analysis)
-            elif (functions := _functions(statement, analysis)) is not None:
+            elif (functions := functions_of(statement, analysis)) is not None:
                 named = NamedContrast(statement.body.label, functions)
                 is_estimate = statement.keyword == "ESTIMATE"
                 prepared.append(
@@ -93,7 +93,7 @@ def _contrast(
     return _Test(table, named.label, squares, error)
 
 
-def _functions(statement: Statement, analysis: Analysis) -> Floats | None:
+def functions_of(statement: Statement, analysis: Analysis) -> Floats | None:
     """The rows of L; none, after a warning, if they are not estimable."""
     options, label, kind = statement.options, statement.body.label, statement.keyword.title()
     if kind == "Estimate" and len(statement.body.rows) > 1:

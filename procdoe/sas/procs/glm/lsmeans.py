@@ -46,7 +46,7 @@ def serve(statement: Statement, analysis: Analysis, outputs: Outputs) -> None:
     options, model = statement.options, analysis.model
     if "COV" in options and "OUT" not in options:
         analysis.session.log.warn("COV acts only with OUT=.", options.span("COV"))
-    at, place = _covariate_values(statement, analysis)
+    at, place = covariate_values(statement, analysis)
     margins: estimable.Margins = (
         "by level" if "BYLEVEL" in options else "observed" if "OM" in options else "equal"
     )
@@ -101,7 +101,7 @@ def _print(statement: Statement, results: list[LeastSquaresMeans], heading: str)
         analysis.page([heading, *display.adjustment(), *last], display.items())
 
 
-def _covariate_values(
+def covariate_values(
     statement: Statement, analysis: Analysis
 ) -> tuple[dict[str, float] | None, str]:
     """The values that AT gives, with the means of the other covariates; and words for them."""
@@ -146,11 +146,11 @@ def _means(
     levels = analysis.level_names(analysis.spec.terms[term], analysis.model.levels(term))
     means = LeastSquaresMeans(analysis, term, response, levels, estimates, covariance, None)
     if len(levels) > 1 and options.any_of("PDIFF", "TDIFF", "ADJUST", "LINES"):
-        return replace(means, family=_family(statement, means))
+        return replace(means, family=family_of(statement, means))
     return means
 
 
-def _family(statement: Statement, means: LeastSquaresMeans) -> Family:
+def family_of(statement: Statement, means: LeastSquaresMeans) -> Family:
     """PDIFF and ADJUST= each imply the other's default."""
     options, analysis, count = statement.options, means.analysis, len(means.levels)
     kind = options.get("PDIFF") or ("CONTROL" if options.get("ADJUST") == "DUNNETT" else "")

@@ -67,12 +67,18 @@ def _fixed_terms(analysis: Analysis, coefficients: Floats) -> list[int]:
 
 
 def _expectation(analysis: Analysis, coefficients: Floats) -> str:
-    parts = ["Var(Error)"]
-    for at in reversed(analysis.random):
+    return expectation_text(analysis.names, analysis.random, coefficients)
+
+
+def expectation_text(
+    names: Sequence[str], random: Sequence[int], coefficients: Floats, error: str = "Error"
+) -> str:
+    parts = [f"Var({error})"]
+    for at in reversed(random):
         if (size := _COEFFICIENT(coefficients[at])) != "0":
-            parts.append(f"{size} Var({analysis.names[at]})".removeprefix("1 "))
-    if fixed := _fixed_terms(analysis, coefficients):
-        parts.append(f"Q({','.join(analysis.names[at] for at in fixed)})")
+            parts.append(f"{size} Var({names[at]})".removeprefix("1 "))
+    if fixed := [names[at] for at in np.flatnonzero(coefficients).tolist() if at not in random]:
+        parts.append(f"Q({','.join(fixed)})")
     return " + ".join(parts)
 
 
@@ -136,12 +142,15 @@ def _tests(
 
 
 def _formula(analysis: Analysis, synthesis: Synthesis) -> str:
-    names = [*(analysis.names[at] for at in analysis.random), "Error"]
+    return formula_text([*(analysis.names[at] for at in analysis.random), "Error"], synthesis)
+
+
+def formula_text(names: Sequence[str], synthesis: Synthesis, times: str = "*") -> str:
     text = ""
     for weight, name in zip(synthesis.weights.tolist(), names, strict=True):
         if weight:
             text += (
                 f" {'-' if weight < 0 else '+'} "
-                + f"{_COEFFICIENT(abs(weight))}*MS({name})".removeprefix("1*")
+                + f"{_COEFFICIENT(abs(weight))}{times}MS({name})".removeprefix(f"1{times}")
             )
     return text.removeprefix(" + ").strip()

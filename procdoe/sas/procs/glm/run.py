@@ -45,6 +45,7 @@ def run(procedure: str, step: Step, session: Session) -> Continuation:
         takewhile(lambda s: s.keyword in _TESTS, (s for s in requests if s.keyword != "OUTPUT"))
     )
     fitted: list[list[Analysis]] = []
+    stored: list[Analysis] = []
     for group in common.by_groups(step, data, session):
         analyses = setup.analyses_of(spec, classes, group, session, is_multivariate=is_multivariate)
         setup.print_data_summary(analyses)
@@ -53,6 +54,9 @@ def run(procedure: str, step: Step, session: Session) -> Continuation:
             outputs.add_sums_of_squares(analysis)
             _print_model(analysis, opening, outputs)
         _serve([s for s in requests if all(s is not o for o in opening)], fitted[-1], outputs)
+        for statement in step.all("STORE"):
+            stored += fitted[-1]
+            session.stores[statement.body] = stored, replace(step, statements=())
         if step.last("BY"):
             fitted.clear()
     outputs.write()

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from procdoe.sas import ast, syntax
+from procdoe.sas.declarations import Form
 from procdoe.sas.values import constant
 from procdoe.source.errors import ProgramError
 from procdoe.source.parsing import Grammar
@@ -81,3 +82,12 @@ transformation: Callable[[Span], tuple[Combination, ...]] = _GRAMMAR.rule("trans
 
 def effect_list(span: Span) -> Any:
     return syntax.effects(span).body
+
+
+def _store(span: Span) -> str:
+    if not (written := syntax.options(span)):
+        raise ProgramError("STORE needs a name.", span)
+    return (written[0].value or written[0].name).head.key.removeprefix("WORK.")
+
+
+STORE = Form(_store, is_essential=False)

@@ -1,0 +1,219 @@
+"""From RANDOM and REPEATED to the components of the covariance."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from procdoe.sas import ast, syntax
+from procdoe.sas import options as opt
+from procdoe.sas.declarations import Statement
+from procdoe.sas.procs.effects import term_name
+from procdoe.sas.procs.glm.analysis import Analysis
+from procdoe.source.errors import ProgramError, Unsupported
+from procdoe.source.text import Word
+from procdoe.stats.arrays import Flags, Floats, Ints, floats, group_rows
+from procdoe.stats.mixed.likelihood import Component
+from procdoe.stats.mixed.structures import Structure, structure
+from procdoe.stats.terms import INTERCEPT, Term, distinct
+
+_MOST_PARAMETERS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Division:
+    """The rows as SUBJECT= or GROUP= divides them."""
+
+    name: str
+    term: Term
+    codes: Ints
+    labels: Sequence[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A component with its names. Its rows are all that have every variable but the response."""
+
+    component: Component
+    statement: Statement | None
+    kind: str
+    terms: Sequence[Term]
+    subject: Division
+    group: str
+    names: Sequence[str]  # of the parameters
+    columns: Sequence[tuple[Term, Sequence[str]]] = ()  # of G; for a variance component, its levels
+
+
+def _written(effects: ast.EffectList, analysis: Analysis) -> list[Term]:
+    def spelt(item: ast.Bars | ast.VariableRange) -> bool:
+        return (
+            isinstance(item, ast.Bars)
+            and item.span.text.upper() == "INT"
+            and "INT" not in analysis.data
+        )
+
+    return distinct(
+        [
+            t
+            for item in effects
+            for t in (
+                [INTERCEPT] if spelt(item) else (t for t, _ in analysis.written_terms((item,)))
+            )
+        ]
+    )
+
+
+def variables_of(statements: Sequence[Statement], analysis: Analysis) -> set[str]:
+    lists = [
+        effects
+        for s in statements
+        for effects in (s.body, s.options.get("SUBJECT", ()), s.options.get("GROUP", ()))
+    ]
+    return {
+        name
+        for effects in lists
+        for term in _written(effects, analysis)
+        for name in term.covariates
+    }
+
+
+def _levels(analysis: Analysis, term: Term) -> tuple[Ints, Ints]:
+    rows = analysis.usable
+    codes = [analysis.factors[name].codes[rows] for name in term.factors]
+    return group_rows(np.array(codes, dtype=np.intp).reshape(len(codes), int(rows.sum())).T)
+
+
+def _product(analysis: Analysis, term: Term) -> Floats:
+    columns = [analysis.data[name].values[analysis.usable] for name in term.covariates]
+    return floats(np.prod([np.ones(int(analysis.usable.sum())), *columns], axis=0))
+
+
+def _division(analysis: Analysis, options: opt.Options, key: str) -> Division:
+    """With a variable that is not a class, each change of its value starts a new part."""
+    term = (_written(options.get(key, ()), analysis) or [INTERCEPT])[0]
+    levels, codes = _levels(analysis, term)
+    labels = [" ".join(names) for names in analysis.level_names(term, levels)]
+    if term.covariates:
+        changes = (np.diff(codes) != 0) | (np.diff(_product(analysis, term)) != 0)
+        codes = np.cumsum([0, *changes])
+        labels = [str(at + 1) for at in range(codes.max() + 1)]
+    return Division(term_name(term) if key in options else "", term, codes, labels)
+
+
+def _structure(options: opt.Options, size: int) -> Structure:
+    written, kind = options.group("TYPE"), options.get("TYPE", "VC")
+    bands = syntax.whole_number(Word(written.text.strip(), written)) if written else None
+    if kind in ("AR", "ARH") and bands != 1:
+        raise ProgramError(f"Write {kind}(1).", options.span("TYPE"))
+    if (
+        len(
+            (
+                found := structure(
+                    kind, min(size, _MOST_PARAMETERS) if kind == "UN" else size, bands
+                )
+            ).parameters
+        )
+        >= _MOST_PARAMETERS
+    ):
+        raise Unsupported("This structure has too many parameters.", options.span("TYPE"))
+    return found
+
+
+def _by_group(part: Part, group: Division) -> Iterator[Part]:
+    for at, label in enumerate(group.labels):
+        subjects = group_rows(np.column_stack([part.component.subjects, group.codes]))[1]
+        component = replace(
+            part.component,
+            loadings=part.component.loadings * (group.codes == at)[:, None],
+            subjects=subjects,
+        )
+        yield replace(part, component=component, group=f"{group.name} {label}".strip())
+
+
+def random_parts(statement: Statement, analysis: Analysis) -> Iterator[Part]:
+    options, terms = statement.options, _written(statement.body, analysis)
+    subject, group = (_division(analysis, options, key) for key in ("SUBJECT", "GROUP"))
+    if not terms:
+        raise ProgramError("RANDOM needs an effect.", statement.span)
+    kind, levels = options.get("TYPE", "VC"), [_levels(analysis, term) for term in terms]
+    columns = [
+        [(term, names) for names in analysis.level_names(term, own)]
+        for term, (own, _) in zip(terms, levels, strict=True)
+    ]
+    if kind == "VC":  # each level is then a subject of its own, which keeps the blocks small
+        for term, (_, codes), named in zip(terms, levels, columns, strict=True):
+            component = Component(
+                structure(kind, 1),
+                _product(analysis, term)[:, None],
+                subject.codes * len(named) + codes,
+            )
+            yield from _by_group(
+                Part(component, statement, kind, [term], subject, "", [term_name(term)], named),
+                group,
+            )
+        return
+    loadings = np.hstack(
+        [
+            np.eye(len(own))[codes] * _product(analysis, term)[:, None]
+            for term, (own, codes) in zip(terms, levels, strict=True)
+        ]
+    )
+    found = _structure(options, loadings.shape[1])
+    names, named = (
+        [name for name, _ in found.parameters],
+        [column for own in columns for column in own],
+    )
+    yield from _by_group(
+        Part(
+            Component(found, loadings, subject.codes),
+            statement,
+            kind,
+            terms,
+            subject,
+            "",
+            names,
+            named,
+        ),
+        group,
+    )
+
+
+def residual_parts(statement: Statement | None, analysis: Analysis, used: Flags) -> Iterator[Part]:
+    options = statement.options if statement else opt.Options()
+    subject, group = (_division(analysis, options, key) for key in ("SUBJECT", "GROUP"))
+    kind, rows = options.get("TYPE", "VC"), np.arange(len(used))
+    if not subject.name:
+        subject = replace(subject, codes=rows, labels=[str(at + 1) for at in rows])
+    subjects = group_rows(np.column_stack([subject.codes, group.codes]))[1]
+    order = np.argsort(subjects, kind="stable")
+    places = (rows - np.searchsorted(subjects[order], subjects[order]))[np.argsort(order)]
+    if statement and (terms := _written(statement.body, analysis)):
+        if terms[0].covariates or len(terms) > 1:
+            raise ProgramError(
+                "The repeated effect must be one effect of CLASS variables.", statement.span
+            )
+        places = _levels(analysis, terms[0])[1]
+        if (
+            kind != "VC"
+            and len(group_rows(np.column_stack([subjects, places])[used])[0]) < used.sum()
+        ):
+            cause = (
+                "An infinite likelihood is assumed: "
+                "a subject has two observations at one level of the repeated effect."
+            )
+            raise ProgramError(cause, statement.span)
+    if kind == "VC":
+        subjects, places = rows, np.zeros_like(rows)
+    found = _structure(options, size := int(places.max()) + 1)
+    names = [name for name, _ in found.parameters]
+    if names[0] == "Variance" and (kind == "VC" or not group.name):
+        names[0] = term_name(terms[0]) if statement and terms and kind == "VC" else "Residual"
+    weights = (
+        analysis.data[analysis.spec.weight].values[analysis.usable]
+        if analysis.spec.weight
+        else np.ones(len(rows))
+    )
+    component = Component(
+        found, np.eye(size)[places] / np.sqrt(weights)[:, None], subjects, is_residual=True
+    )
+    return _by_group(Part(component, statement, kind, [], subject, "", names), group)

@@ -1,0 +1,261 @@
+"""One fit of PROC MIXED, and its denominator degrees of freedom."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from procdoe.sas import options as opt
+from procdoe.sas.declarations import Step
+from procdoe.sas.procs.glm.analysis import Analysis
+from procdoe.sas.procs.mixed import covariance
+from procdoe.source.errors import ProgramError, Unsupported
+from procdoe.stats.arrays import Floats, Ints, floats
+from procdoe.stats.linear_model import LinearModel
+from procdoe.stats.mixed import estimation
+from procdoe.stats.mixed.estimation import Estimated
+from procdoe.stats.mixed.inference import Inference
+from procdoe.stats.mixed.likelihood import MixedModel, Point
+from procdoe.stats.terms import Term
+
+_LARGEST_BLOCK = 3000
+_METHODS: dict[str, Literal["satterthwaite", "kenward-roger"]] = {
+    "SATTERTHWAITE": "satterthwaite",
+    "KENWARDROGER": "kenward-roger",
+}
+
+
+class Fitted:
+    def __init__(self, analysis: Analysis, step: Step) -> None:
+        self.step, self.options, spec = step, step.options, analysis.spec
+        randoms, repeated = step.all("RANDOM"), step.last("REPEATED")
+        for name in covariance.variables_of(step.all("RANDOM", "REPEATED"), analysis):
+            present = ~analysis.data[name].missing
+            analysis = replace(
+                analysis, usable=analysis.usable & present, used=analysis.used & present
+            )
+        if not analysis.used.any():
+            raise ProgramError(
+                f"No valid observations are found for {analysis.responses[0]}.", spec.span
+            )
+        self.analysis, self.used = analysis, analysis.used[analysis.usable]
+        self.random = [
+            part for statement in randoms for part in covariance.random_parts(statement, analysis)
+        ]
+        self.parts = [*self.random, *covariance.residual_parts(repeated, analysis, self.used)]
+        self.method: str = self.options.get("METHOD", "REML")
+        self.df_method: str = spec.model_options.get(
+            "DDFM", "CONTAIN" if randoms else "BETWITHIN" if repeated else "RESIDUAL"
+        )
+        sample = analysis.sample(analysis.usable)
+        columns = []
+        for at, term in enumerate(spec.terms):
+            codes = np.array(
+                [sample.factors[name] for name in term.factors], dtype=np.intp
+            ).reshape(len(term.factors), len(self.used))
+            columns.append(
+                (codes.T[:, None] == analysis.model.levels(at)).all(axis=2)
+                * sample.product(term.covariates)[:, None]
+            )
+        self.design: Floats = np.hstack(columns)  # for the usable rows
+        x = self.design[np.ix_(self.used, analysis.model.fit.kept)]
+        components = [part.component.take(self.used) for part in self.parts]
+        self.model = MixedModel(x, sample.responses[self.used, 0], components, self.method != "ML")
+        if self.model.stacks[-1].shape[1] > _LARGEST_BLOCK:
+            raise Unsupported(
+                f"At most {_LARGEST_BLOCK} observations may be linked by random effects.", spec.span
+            )
+
+    @cached_property
+    def random_terms(self) -> list[Term]:
+        """Each random effect, crossed with its subject."""
+        return [
+            Term(
+                term.covariates,
+                tuple(
+                    dict.fromkeys(
+                        term.crossed + part.subject.term.crossed + part.subject.term.covariates
+                    )
+                ),
+                term.nested + part.subject.term.nested,
+            )
+            for part in self.random
+            for term in part.terms
+        ]
+
+    @cached_property
+    def as_fixed(self) -> LinearModel:
+        """The model with the random effects after the fixed ones, as PROC GLM would fit it."""
+        analysis = self.analysis
+        sample = analysis.sample(analysis.used)
+        runs = {
+            name: part.subject.codes[self.used]
+            for part in self.random
+            for name in part.subject.term.covariates
+        }
+        covariates = {
+            name: analysis.data[name].values[analysis.used]
+            for term in self.random_terms
+            for name in term.covariates
+        }
+        sample = replace(
+            sample,
+            factors={**sample.factors, **runs},
+            covariates={**sample.covariates, **covariates},
+        )
+        return LinearModel([*analysis.spec.terms, *self.random_terms], sample)
+
+    @property
+    def is_bounded(self) -> bool:
+        given = self.step.last("PARMS")
+        return not (
+            "NOBOUND" in self.options
+            or (given and "NOBOUND" in given.options)
+            or self.method.startswith("TYPE")
+        )
+
+    @cached_property
+    def estimated(self) -> Estimated:
+        model, span = self.model, self.analysis.spec.span
+        if not self.analysis.model.error.ms(0) > 0:
+            raise ProgramError(
+                "The fixed effects leave no variation to estimate covariances from.", span
+            )
+        limits = estimation.bounds(model, is_bounded=self.is_bounded)
+        try:
+            if self.method.startswith("TYPE"):
+                return self._by_moments()
+            if self.method == "MIVQUE0":
+                if not all(part.component.structure.is_linear for part in self.parts):
+                    raise Unsupported("MIVQUE0 is supported only for linear structures.", span)
+                values = np.clip(estimation.mivque_equations(model)[2], *limits)
+                point = Point(model, values)
+                unknown = Estimated(point, np.full((len(values),) * 2, np.nan), values != 0)
+                return (
+                    estimation.at_values(point, values != 0)
+                    if estimation.is_feasible(point)
+                    else unknown
+                )
+            return self._by_likelihood(limits)
+        except np.linalg.LinAlgError:
+            raise ProgramError(
+                "Stopped because of infinite likelihood: V is not positive definite.", span
+            ) from None
+
+    def _by_moments(self) -> Estimated:
+        if self.step.all("REPEATED", "PARMS") or any(
+            part.kind != "VC" or part.group for part in self.parts
+        ):
+            raise ProgramError(
+                f"METHOD={self.method} serves only variance components.",
+                self.options.span("METHOD"),
+            )
+        random = range(len(self.analysis.spec.terms), len(self.as_fixed.terms))
+        values, spread = estimation.by_moments(self.as_fixed, int(self.method[-1]), random)
+        return Estimated(Point(self.model, values), spread, np.ones(len(values), dtype=bool))
+
+    def _by_likelihood(self, limits: tuple[Floats, Floats]) -> Estimated:
+        start, is_held = (
+            estimation.null_point(self.model, 0.5),
+            np.zeros(len(self.shown_order), dtype=bool),
+        )
+        if (given := self.step.last("PARMS")) and given.body:
+            held = [int(at) - 1 for at in given.options.get("HOLD", ())]
+            if len(given.body) != len(is_held) or not set(held) <= set(range(len(is_held))):
+                raise ProgramError(
+                    f"The model has {len(is_held)} covariance parameters.", given.span
+                )
+            start = Point(self.model, floats(given.body)[np.argsort(self.shown_order)])
+            is_held[self.shown_order[held]] = True
+            is_held |= "NOITER" in given.options
+        found = estimation.maximize(start, limits, is_held)
+        if 0 < len(found.history) - 1 < self.options.get("SCORING", 0) and found.is_identified:
+            free, spread = np.ix_(found.is_free, found.is_free), np.zeros_like(found.spread)
+            spread[free] = 2 * np.linalg.inv(found.point.expected_hessian[free])
+            return replace(found, spread=spread)
+        return found
+
+    @cached_property
+    def shown_order(self) -> Ints:
+        """SAS lists the residual variance last."""
+        names = [name for part in self.parts for name in part.names]
+        return np.argsort([name == "Residual" for name in names], kind="stable")
+
+    def has_converged(self) -> bool:
+        log, span, found = self.analysis.session.log, self.analysis.spec.span, self.estimated
+        if not found.has_converged:
+            log.warn("Did not converge.", span, is_original=True)
+        elif not found.is_identified:
+            log.warn("Convergence criteria met but final hessian is not positive definite.", span)
+        if found.has_converged and any(
+            np.linalg.eigvalsh(self.matrix(at)).min() <= 0 for at in range(len(self.random))
+        ):
+            log.warn("Estimated G matrix is not positive definite.", span)
+        return found.has_converged
+
+    def matrix(self, part: int) -> Floats:
+        return floats(
+            self.parts[part].component.structure.matrix(
+                self.estimated.point.values[self.model.places[part]]
+            )
+        )
+
+    @cached_property
+    def inference(self) -> Inference:
+        own = opt.read_options(
+            self.analysis.spec.model_options.group("DDFM"),
+            {"FIRSTORDER|LINEAR": opt.FLAG},
+            "DDFM",
+            self.analysis.session.log,
+        )
+        return Inference(
+            self.estimated,
+            self.analysis.model.fit,
+            _METHODS.get(self.df_method, "given"),
+            "FIRSTORDER" in own,
+        )
+
+    @cached_property
+    def subjects(self) -> Ints:
+        """Of each row, as SAS blocks V: only by SUBJECT=."""
+        if not all(part.subject.name for part in self.random) or not self.step.all(
+            "RANDOM", "REPEATED"
+        ):
+            return np.zeros(len(self.model.y), dtype=np.intp)
+        stated = [
+            replace(part.component, subjects=part.subject.codes).take(self.used)
+            for part in self.parts
+        ]
+        return replace(self.model, components=stated).block_of_row
+
+    def df(self, term: int | None) -> float:
+        """For a fixed effect, or with None for a random one, by the methods that count."""
+        residual = self.analysis.model.error.df
+        if self.df_method == "BETWITHIN":
+            return self._between_within(term)
+        if self.df_method != "CONTAIN" or not self.random:
+            return residual
+        fit, fixed = self.as_fixed.fit, self.analysis.spec.terms
+        names = {""} if term is None else {*fixed[term].factors, *fixed[term].covariates}
+        containing = [
+            at
+            for at, own in enumerate(self.random_terms, len(fixed))
+            if names <= {*own.factors, *own.covariates}
+        ]
+        return min((len(fit.rows(at)) for at in containing), default=fit.error.df)
+
+    def _between_within(self, term: int | None) -> float:
+        fit, subjects = self.analysis.model.fit, self.subjects
+        x = self.design[self.used]
+        firsts = np.unique(subjects, return_index=True)[1]
+        is_between = [
+            bool(np.all(x[:, block] == x[firsts[subjects], block])) for block in fit.blocks
+        ]
+        between = len(firsts) - sum(len(fit.rows(at)) for at, flag in enumerate(is_between) if flag)
+        is_unstructured = self.parts[-1].kind == "UN" and not self.random
+        return (
+            between
+            if is_unstructured or (term is not None and is_between[term])
+            else fit.error.df - between
+        )

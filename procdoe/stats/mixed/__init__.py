@@ -1,0 +1,1 @@
+"""Linear mixed models: covariance structures, the likelihood, and inference from a fit."""
