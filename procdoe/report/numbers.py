@@ -252,3 +252,14 @@ class Stepped(NumberFormat):
             return best(value, 8)
         steps = ((1e-2, 6), (1e-1, 5), (1e2, 4), (1e4, 2))
         return Fixed(next((d for limit, d in steps if abs(value) < limit), 0), 8).finite(value)
+
+
+@dataclass(frozen=True)
+class Footnoted(NumberFormat):
+    """A number with the mark of a footnote after it, such as (a) or (*)."""
+
+    plain: NumberFormat
+    mark: str
+
+    def __call__(self, value: float) -> str:
+        return self.plain(value).strip() + self.mark

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 
+from procdoe.report import spss_pivot
 from procdoe.report.cells import alignment, printed_columns
 from procdoe.report.document import Document, PageSetup
 from procdoe.report.printer_plot import draw
@@ -40,6 +41,8 @@ def _item(item: Item, setup: PageSetup) -> list[str]:
             for line in item.lines
         ]
         return [*lines, "", rule] if item.name else lines
+    if isinstance(item, Table) and item.is_pivot:
+        return spss_pivot.lines(item, localize)
     body = _table(item, setup.width - 1, localize) if isinstance(item, Table) else draw(item)
     runs_on = isinstance(item, Table) and item.runs_on
     return [*(f" {line}" for line in body), *([] if runs_on else ["", rule])]

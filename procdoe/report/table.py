@@ -63,6 +63,7 @@ class Table:
     is_ruled: bool = False  # dashes under the headings and after the last row
     outline: int = 0  # so many leading columns print only where they change
     totals: Mapping[int, str] = field(default_factory=dict)  # rows under a rule of this character
+    is_pivot: bool = False  # in the style of current SPSS
     spanner_fill: str = " "
     least_gap: int = 2
     widest_gap: int = 4

@@ -39,6 +39,19 @@ _MODULES = {
             PRINT FORMATS""",
         "settings": "TITLE, RUN NAME, SUBTITLE, TASK NAME, SET, EXECUTE, NEW FILE",
         "manova": "MANOVA",
+        "glm": "GLM, UNIANOVA",
+        "oneway": "ONEWAY",
+        "anova": "ANOVA",
+        "t_test": "T-TEST",
+        "means": "MEANS, BREAKDOWN",
+        "descriptives": "DESCRIPTIVES, CONDESCRIPTIVE",
+        "frequencies": "FREQUENCIES",
+        "examine": "EXAMINE",
+        "correlations": "CORRELATIONS, PEARSON CORR, NONPAR CORR",
+        "regression": "REGRESSION",
+        "crosstabs": "CROSSTABS",
+        "listing": "LIST",
+        "npar_tests": "NPAR TESTS",
     }.items()
     for name in _split(names)
 }
@@ -73,7 +86,7 @@ _OTHERS = _split(
     PLOT, PLUM, PPLOT, PRINT, PROBIT, QUICK CLUSTER, REGRESSION, RELIABILITY, REPORT, SAVE,
     SCATTERGRAM, STATISTICS, SUMMARIZE, T-TEST, TABLES, UNIANOVA, VARCOMP, WRITE, XSAVE"""
 )
-NOT_BUILT = [*CHANGES_DATA, *_OTHERS]
+NOT_BUILT = [name for name in (*CHANGES_DATA, *_OTHERS) if name not in _MODULES]
 EVERY_NAME = [*STRUCTURAL, *BUILT, *COSMETIC, *STARTS_COMMANDS, *NOT_BUILT]
 _WORD = re.compile(r"\s*([A-Za-z][\w-]*)")
 

@@ -1,16 +1,17 @@
 """The state that lasts from one command of an SPSS program to the next."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from procdoe.data.dataset import Dataset
+from procdoe.data.dataset import Dataset, Variable
 from procdoe.report.document import Document, PageSetup, Section
 from procdoe.report.spss_classic import WIDE_PAGE
-from procdoe.report.table import Item
+from procdoe.report.table import Item, Table
 from procdoe.source.context import Context
 from procdoe.source.errors import ProgramError, Skipped
 from procdoe.source.text import Span
-from procdoe.spss.releases import Release
+from procdoe.spss.releases import RELEASES, Release
+from procdoe.stats.arrays import Floats
 
 
 @dataclass
@@ -48,6 +49,24 @@ class Session:
                 "There are no data yet.", mend="Define them first, as with DATA LIST."
             )
         return self._data
+
+    @property
+    def weights(self) -> Floats | None:
+        """The case weights of `data`, all above zero, if WEIGHT is on."""
+        return None
+
+    def save(self, variables: Sequence[Variable]) -> None:
+        """Add a procedure's new variables, which have a value for each case of `data`."""
+        self._data = self.data.with_variables(variables)
+
+    @property
+    def is_classic(self) -> bool:
+        return self.release is not RELEASES["current"]
+
+    def pivots(self, title: str, items: Iterable[Item]) -> None:
+        self.page(
+            [title], (replace(i, is_pivot=True) if isinstance(i, Table) else i for i in items)
+        )
 
     @property
     def is_wide(self) -> bool:
