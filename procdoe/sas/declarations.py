@@ -22,6 +22,7 @@ class Statement:
     body: Any  # whatever node the statement's parser gives
     options: Options
     span: Span
+    label: str = ""  # written before a colon
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Form:
     options: Declared = field(default_factory=dict)
     is_essential: bool = True  # the step cannot run if this statement fails
     support: Support = Support.BUILT
+    shows_label: bool = False
 
     def read(self, keyword: str, rest: Span, whole: Span, log: Log) -> Statement:
         if self.support in (Support.GAP, Support.BLOCKING_GAP):

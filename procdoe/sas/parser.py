@@ -5,7 +5,7 @@ Units are parsed one at a time, as they are run, so one that fails costs no othe
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from procdoe.sas import registry
@@ -66,6 +66,10 @@ class _OpenStep:
             return spellings([*data_syntax.STATEMENTS, *_DATA_LINES])
         return spellings(self.procedure.statements) if self.procedure else {}
 
+    def shows_label(self, keyword: str) -> bool:
+        key = self.keywords.get(keyword)
+        return bool(key and self.procedure and self.procedure.statements[key].shows_label)
+
 
 class Statements(Protocol):
     def statement(self) -> Span | None: ...
@@ -82,10 +86,12 @@ class Parser:
     def __iter__(self) -> Iterator[Unit]:
         while span := self._next_statement():
             word, rest = first_word(span)
+            label = ""
             if word and rest.text.startswith(":") and self._open and self._open.procedure:
-                label, (word, rest) = word, first_word(rest.part(1))
-                self._log.note(f"The statement label {label.text} prints nowhere.")
+                label, (word, rest) = word.text, first_word(rest.part(1))
             keyword = self._keyword(word, rest)
+            if label and self._open and not self._open.shows_label(keyword):
+                self._log.note(f"The statement label {label} prints nowhere.")
             if keyword == "ENDSAS":
                 break
             if keyword in _BOUNDARIES:
@@ -95,7 +101,7 @@ class Parser:
                     self._open.data_lines = self._scanner.data_lines(four_semicolons="4" in keyword)
                 self._open.has_failed |= self._open.data_lines is None
                 yield from self._finish()
-            elif statement := self._statement(keyword, rest, span):
+            elif statement := self._statement(keyword, rest, span, label):
                 yield statement
         yield from self._finish()
 
@@ -155,7 +161,7 @@ class Parser:
         step.procedure = registry.load(name)
         step.options = read_options(options, step.procedure.options, f"PROC {name}", self._log)
 
-    def _statement(self, keyword: str, rest: Span, span: Span) -> Statement | None:
+    def _statement(self, keyword: str, rest: Span, span: Span, label: str) -> Statement | None:
         """Add a statement to the open step, or return it if it is global."""
         step = self._open
         if keyword in _GLOBALS and not (step and keyword in step.keywords):
@@ -175,7 +181,8 @@ class Parser:
                 key = step.keywords[keyword]
                 form = step.procedure.statements[key]
                 is_essential = form.is_essential
-                step.statements.append(form.read(main_name(key), rest, span, self._log))
+                statement = form.read(main_name(key), rest, span, self._log)
+                step.statements.append(replace(statement, label=label))
             else:
                 is_essential = bool(step and not step.has_run)
                 raise ProgramError(

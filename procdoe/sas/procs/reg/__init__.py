@@ -1,0 +1,71 @@
+"""PROC REG: its statements and options."""
+
+from procdoe.sas import options as opt
+from procdoe.sas import syntax
+from procdoe.sas.declarations import BLOCKING_STATEMENT_GAP, STATEMENT_GAP, Form, Procedure
+from procdoe.sas.procs import common
+from procdoe.sas.procs.reg import statements
+from procdoe.sas.procs.reg.run import run
+
+_SHARED: opt.Declared = {
+    "ALPHA": opt.PROBABILITY,
+    "SINGULAR": opt.PROBABILITY,
+    **opt.each(opt.FLAG, "ALL NOPRINT EDF OUTSEB PRESS RSQUARE"),
+    **opt.each(opt.GAP, "OUTSTB OUTVIF"),
+    **opt.each(opt.BLOCKING_GAP, "RIDGE PCOMIT"),
+}
+_MODEL: opt.Declared = {
+    **_SHARED,
+    "SELECTION|METHOD": opt.choice(
+        "NONE",
+        "FORWARD|F",
+        "BACKWARD|B",
+        "STEPWISE",
+        "RSQUARE",
+        "ADJRSQ",
+        "CP",
+        gaps=("MAXR", "MINR"),
+    ),
+    **opt.each(opt.number(0, 1 + 1e-12), "SLENTRY|SLE SLSTAY|SLS"),
+    **opt.each(opt.COUNT, "INCLUDE START STOP"),
+    "BEST": opt.number(1, 2**53, whole=True),
+    **opt.each(opt.FLAG, "NOINT XPX I SS1 SS2 STB CLB TOL VIF COVB CORRB COLLIN COLLINOINT"),
+    **opt.each(opt.FLAG, "PCORR1 PCORR2 SCORR1 SCORR2 LACKFIT DW P R CLM CLI INFLUENCE"),
+    **opt.each(opt.FLAG, "ADJRSQ AIC BIC CP GMSEP JP MSE PC RMSE SBC SP SSE"),
+    **opt.each(opt.GAP, "ACOV ACOVMETHOD B DETAILS DWPROB HCC HCCMETHOD PARTIAL PARTIALDATA"),
+    **opt.each(opt.GAP, "SEQB SPEC WHITE"),
+    **opt.each(opt.BLOCKING_GAP, "GROUPNAMES MAXSTEP SIGMA"),
+}
+_OUTPUT: opt.Declared = {
+    "OUT": opt.DATASET,
+    **opt.each(opt.VARIABLES, "PREDICTED|P|PRED RESIDUAL|R|RESID STDP STDI STDR STUDENT RSTUDENT"),
+    **opt.each(opt.VARIABLES, "LCLM|L95M UCLM|U95M LCL|L95 UCL|U95 H COOKD PRESS DFFITS COVRATIO"),
+}
+_MTEST: opt.Declared = {
+    "PRINT": opt.FLAG,
+    "MSTAT": opt.choice("FAPPROX", gaps=("EXACT",)),
+    **opt.each(opt.GAP, "CANPRINT DETAILS"),
+}
+
+REG = Procedure(
+    options={
+        **_SHARED,
+        **opt.each(opt.DATASET, "DATA OUTEST"),
+        **opt.each(opt.FLAG, "SIMPLE|S CORR USSCP COVOUT TABLEOUT"),
+        **opt.each(opt.LOOKS, "LINEPRINTER|LP ANNOTATE|ANNO GOUT"),
+        **opt.each(opt.GAP, "OUTSSCP PLOTS|PLOT"),
+    },
+    statements={
+        **common.STATEMENTS,
+        "MODEL": Form(statements.model, _MODEL, shows_label=True),
+        "TEST": Form(statements.equations, {"PRINT": opt.GAP}, False, shows_label=True),
+        "MTEST": Form(statements.equations, _MTEST, False, shows_label=True),
+        "RESTRICT": Form(statements.equations),
+        "OUTPUT": Form(options=_OUTPUT, is_essential=False),
+        **dict.fromkeys(("VAR", "ID", "FREQ", "WEIGHT"), Form(syntax.variables)),
+        **dict.fromkeys(("PLOT", "PAINT", "PRINT", "STORE", "CODE"), STATEMENT_GAP),
+        **dict.fromkeys(("ADD", "DELETE", "REFIT", "REWEIGHT"), BLOCKING_STATEMENT_GAP),
+    },
+    run=run,
+    is_interactive=True,
+)
