@@ -169,3 +169,18 @@ def test_plm_agrees_with_glm():
 )
 def test_problems_are_named(statements, status, message):
     assert message in mixed(statements, status=status).log
+
+
+@pytest.mark.parametrize("method", ["sat", "kr"])
+def test_marginal_predictions_are_estimates(method):
+    """One is found by numerical derivatives, and the other by Kenward and Roger's formulae."""
+    result = mixed(f"model y = x / ddfm={method} outpm=o; random s; estimate 'e' intercept 1 x 1;")
+    data = result.datasets["O"].to_dict()
+    found = [data[name][data["x"].index(1)] for name in ("Pred", "StdErrPred", "DF")]
+    assert found == close(result.tables["Estimates"][0].rows[0][1:4], 1e-6)
+
+
+def test_studentized_residuals_of_a_fixed_model_are_those_of_glm():
+    found = mixed("model y = g x / outp=o residual;").datasets["O"].to_dict()
+    glm = sas(UNBALANCED + "proc glm; class g; model y = g x; output out=o student=z;")
+    assert found["StudentResid"] == close(glm.datasets["O"].to_dict()["z"])

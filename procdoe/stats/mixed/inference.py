@@ -1,6 +1,7 @@
 """Tests and estimates of the fixed effects of a fitted mixed model."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -12,6 +13,8 @@ from procdoe.stats.inference import Estimates, f_tail
 from procdoe.stats.least_squares import Fit
 from procdoe.stats.mixed.estimation import Estimated
 from procdoe.stats.orthogonal import orthonormalize
+
+_STEP = 1e-4  # in standard errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +62,39 @@ class Inference:
             else self._satterthwaite(rows)
         )
         return Estimates(rows @ self.estimated.point.solution, errors, own)
+
+    def predictions(
+        self, x: Floats, moments: Callable[[Floats], tuple[Floats, Floats]], df: float
+    ) -> Estimates:
+        """Of x b + u. `moments` gives cov(u, y) and var(u) at any covariance parameters.
+
+        Their derivatives are central differences. Kenward-Roger's errors are those of Kackar and
+        Harville (1984), with Prasad and Rao's doubling.
+        """
+        point, is_free = self.estimated.point, self.estimated.is_free
+        weights, variances = point.predictor(x, *moments(point.values))
+        values = weights @ point.model.y
+        if self.method == "given" or self.keeps_df:
+            return Estimates(values, np.sqrt(variances), df)
+        sizes, axes = np.linalg.eigh(self.estimated.spread)
+        spread, inflation = np.zeros(len(x)), np.zeros(len(x))
+        for step in (axes * np.sqrt(sizes.clip(0))).T * is_free * _STEP:  # independent directions
+            above, below = (
+                replace(point, values=at).predictor(x, *moments(at))
+                for at in (point.values + step, point.values - step)
+            )
+            slopes, slope = ((a - b) / (2 * _STEP) for a, b in zip(above, below, strict=True))
+            spread += slope**2
+            for rows in point.model.stacks if self.method == "kenward-roger" else ():
+                own = slopes[:, rows].swapaxes(0, 1)
+                inflation += (own @ point.model.covariance(point.values, rows) * own).sum(
+                    axis=(0, 2)
+                )
+        return Estimates(
+            values,
+            np.sqrt(variances + 2 * inflation),
+            np.maximum(ratio(2 * variances**2, spread), 1),
+        )
 
     def test(self, functions: Floats, df: float) -> tuple[int, float, float, float]:
         """The two degrees of freedom, Wald's F and its tail area."""

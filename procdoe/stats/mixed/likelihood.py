@@ -236,15 +236,15 @@ class Point:
                     inner -= (x.mT @ component.spread(curvature, rows) @ x).sum(axis=0) / 4
         return floats(phi + 2 * phi @ inner @ phi)
 
-    def predicted(self, x: Floats, covariances: Floats, variances: Floats) -> tuple[Floats, Floats]:
-        """Henderson's predictions of x b + u and their standard errors, given cov(u, y)
-        and var(u)."""
-        rest = x - covariances @ self.weighted_x
+    def predictor(self, x: Floats, covariances: Floats, variances: Floats) -> tuple[Floats, Floats]:
+        """Henderson's weights on y that predict x b + u, and the variances of their errors.
+
+        `covariances` is cov(u, y), and `variances` var(u).
+        """
+        rest, direct = x - covariances @ self.weighted_x, self.weighted(covariances.T).T
         errors = (
             variances
-            - (covariances * self.weighted(covariances.T).T).sum(axis=1)
+            - (covariances * direct).sum(axis=1)
             + (rest @ self.covariance * rest).sum(axis=1)
         )
-        return x @ self.solution + covariances @ self.weighted_residuals, np.sqrt(
-            np.maximum(errors, 0)
-        )
+        return direct + rest @ self.covariance @ self.weighted_x.T, np.maximum(errors, 0)

@@ -49,17 +49,7 @@ _LSMEANS: opt.Declared = {
     "PDIFF|DIFF": opt.choice("ALL", "CONTROL", "CONTROLL", "CONTROLU", gaps=["ANOM"])
     .optional("")
     .with_group(),
-    "ADJUST|ADJ": opt.choice(
-        "T",
-        "TUKEY",
-        "BON|BONFERRONI",
-        "SIDAK",
-        "SCHEFFE",
-        "DUNNETT",
-        "SMM|GT2",
-        "SIMULATE|SIM",
-        gaps=["NELSON"],
-    ).with_group(),
+    "ADJUST|ADJ": statements.ADJUST,
     "SLICE": _EFFECT,
     "AT": opt.Kind(takes_next=True),
     "E": _EFFECT.optional(True),

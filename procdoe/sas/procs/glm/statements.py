@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from procdoe.sas import ast, syntax
+from procdoe.sas import options as opt
 from procdoe.sas.declarations import Form
 from procdoe.sas.values import constant
 from procdoe.source.errors import ProgramError
@@ -91,3 +92,14 @@ def _store(span: Span) -> str:
 
 
 STORE = Form(_store, is_essential=False)
+ADJUST = opt.choice(
+    "T",
+    "TUKEY",
+    "BON|BONFERRONI",
+    "SIDAK",
+    "SCHEFFE",
+    "DUNNETT",
+    "SMM|GT2",
+    "SIMULATE|SIM",
+    gaps=["NELSON"],
+).with_group()

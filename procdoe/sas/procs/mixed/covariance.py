@@ -1,7 +1,7 @@
 """From RANDOM and REPEATED to the components of the covariance."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -42,6 +42,7 @@ class Part:
     group: str
     names: Sequence[str]  # of the parameters
     columns: Sequence[tuple[Term, Sequence[str]]] = ()  # of G; for a variance component, its levels
+    levels: Ints = field(default_factory=lambda: np.zeros(0, np.intp))  # then the one of each row
 
 
 def _written(effects: ast.EffectList, analysis: Analysis) -> list[Term]:
@@ -148,7 +149,9 @@ def random_parts(statement: Statement, analysis: Analysis) -> Iterator[Part]:
                 subject.codes * len(named) + codes,
             )
             yield from _by_group(
-                Part(component, statement, kind, [term], subject, "", [term_name(term)], named),
+                Part(
+                    component, statement, kind, [term], subject, "", [term_name(term)], named, codes
+                ),
                 group,
             )
         return

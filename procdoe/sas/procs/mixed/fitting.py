@@ -194,12 +194,10 @@ class Fitted:
             log.warn("Estimated G matrix is not positive definite.", span)
         return found.has_converged
 
-    def matrix(self, part: int) -> Floats:
-        return floats(
-            self.parts[part].component.structure.matrix(
-                self.estimated.point.values[self.model.places[part]]
-            )
-        )
+    def matrix(self, part: int, values: Floats | None = None) -> Floats:
+        """A part's G or R, by default at the estimates."""
+        values = self.estimated.point.values if values is None else values
+        return floats(self.parts[part].component.structure.matrix(values[self.model.places[part]]))
 
     @cached_property
     def inference(self) -> Inference:

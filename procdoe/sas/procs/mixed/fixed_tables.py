@@ -11,8 +11,9 @@ from procdoe.sas.procs.effects import term_name
 from procdoe.sas.procs.glm import columns as col
 from procdoe.sas.procs.mixed import columns
 from procdoe.sas.procs.mixed.fitting import Fitted
-from procdoe.sas.procs.mixed.predictions import with_errors
+from procdoe.sas.procs.mixed.predictions import effect_moments
 from procdoe.source.errors import ProgramError
+from procdoe.stats.arrays import Floats
 from procdoe.stats.inference import chi_square_tail
 
 
@@ -107,44 +108,25 @@ def _random_solution(fitted: Fitted) -> Table:
         for name in fitted.analysis.factors
         if any(name in t.factors for part in fitted.random for t in part.terms)
     ]
-    labels: list[list[Cell]] = []
-    covariances, variances = [], []
-    for at, part in enumerate(fitted.random):
-        component, matrix, size = fitted.model.components[at], fitted.matrix(at), len(part.columns)
-        subjects, loadings = part.subject.codes[fitted.used], component.loadings
-        if part.kind == "VC":
-            codes = np.column_stack(
-                [
-                    fitted.analysis.factors[name].codes[fitted.analysis.usable]
-                    for name in part.terms[0].factors
-                ]
-                or [part.subject.codes * 0]
-            )
-            loadings = (
-                loadings
-                * np.eye(size)[
-                    np.unique(codes, axis=0, return_inverse=True)[1].ravel()[fitted.used]
-                ]
-            )
-            matrix = matrix * np.eye(size)
-        for subject, name in enumerate(part.subject.labels):
-            covariances.append(matrix @ (loadings * (subjects == subject)[:, None]).T)
-            variances.append(np.diag(matrix))
-            labels += [
-                [
-                    term_name(t),
-                    *columns.level_cells(factors, t.crossed + t.nested, levels),
-                    name,
-                    part.group,
-                ]
-                for t, levels in part.columns
-            ]
-    found = with_errors(
-        fitted,
-        np.zeros((len(labels), fitted.model.x.shape[1])),
-        np.vstack(covariances),
-        np.concatenate(variances),
-    )
+    labels: list[list[Cell]] = [
+        [
+            term_name(t),
+            *columns.level_cells(factors, t.crossed + t.nested, levels),
+            subject,
+            part.group,
+        ]
+        for part in fitted.random
+        for subject in part.subject.labels
+        for t, levels in part.columns
+    ]
+
+    def moments(values: Floats) -> tuple[Floats, Floats]:
+        each = [effect_moments(fitted, at, values) for at in range(len(fitted.random))]
+        variances = [np.resize(np.diag(matrix), len(own)) for own, matrix in each]
+        return np.vstack([own for own, _ in each]), np.concatenate(variances)
+
+    x = np.zeros((len(labels), fitted.model.x.shape[1]))
+    found = fitted.inference.predictions(x, moments, fitted.df(None))
     heads = [
         columns.EFFECT,
         *(Column(name, name, is_label=True) for name in factors),

@@ -1,6 +1,7 @@
-"""OUTP= and OUTPM=."""
+"""Predicting random effects, and the data sets OUTP= and OUTPM=."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,26 +10,36 @@ from procdoe.sas.declarations import Statement
 from procdoe.sas.procs.glm.outputs import Outputs
 from procdoe.sas.procs.mixed.fitting import Fitted
 from procdoe.source.errors import Unsupported
-from procdoe.stats.arrays import Floats
-from procdoe.stats.inference import Estimates
+from procdoe.stats.arrays import Floats, floats, ratio
 
 
-def with_errors(fitted: Fitted, x: Floats, covariances: Floats, variances: Floats) -> Estimates:
-    """Predictions that involve random effects.
+def effect_moments(fitted: Fitted, at: int, values: Floats) -> tuple[Floats, Floats]:
+    """For the effects of one part, subject by subject: their covariances with y, and one G."""
+    part, matrix = fitted.random[at], fitted.matrix(at, values)
+    component, size = fitted.model.components[at], len(part.columns)
+    subjects, loadings = part.subject.codes[fitted.used], component.loadings
+    if part.kind == "VC":
+        loadings, matrix = loadings * np.eye(size)[part.levels[fitted.used]], matrix * np.eye(size)
+    each = [
+        matrix @ (loadings * (subjects == own)[:, None]).T
+        for own in range(len(part.subject.labels))
+    ]
+    return floats(np.vstack(each)), matrix
 
-    What is not computed as SAS would is left missing.
-    """
-    values, errors = fitted.estimated.point.predicted(x, covariances, variances)
-    method = fitted.inference.method
-    if method != "given":
-        lacking = "degrees of freedom" + " or standard errors" * (method == "kenward-roger")
-        cause = f"Predictions of random effects have no {lacking} under this DDFM=."
-        fitted.analysis.session.log.report(Unsupported(cause, fitted.analysis.spec.span))
-    return Estimates(
-        values,
-        errors * np.nan if method == "kenward-roger" else errors,
-        fitted.df(None) if method == "given" else np.nan,
-    )
+
+def _row_moments(fitted: Fitted, parts: range, values: Floats) -> tuple[Floats, Floats]:
+    """For what these parts add to each row: its covariances with y, and its variance."""
+    used = fitted.used
+    covariances, variances = np.zeros((len(used), int(used.sum()))), np.zeros(len(used))
+    for at in parts:
+        loadings, subjects = (
+            fitted.parts[at].component.loadings,
+            fitted.parts[at].component.subjects,
+        )
+        half = loadings @ fitted.matrix(at, values)
+        covariances += half @ loadings[used].T * np.equal.outer(subjects, subjects[used])
+        variances += (half * loadings).sum(axis=1)
+    return covariances, variances
 
 
 def destinations(model: Statement) -> dict[str, Statement]:
@@ -41,30 +52,19 @@ def destinations(model: Statement) -> dict[str, Statement]:
 
 
 def add(fitted: Fitted, outputs: Outputs, requests: dict[str, Statement]) -> None:
-    analysis = fitted.analysis
-    options, log = analysis.spec.model_options, analysis.session.log
-    if requests and "RESIDUAL" in options:
-        log.report(
-            Unsupported(
-                "Studentized and Pearson residuals are not supported.", options.span("RESIDUAL")
-            )
-        )
+    analysis, point, fit = fitted.analysis, fitted.estimated.point, fitted.analysis.model.fit
+    observed = analysis.data[analysis.responses[0]].values[analysis.usable]
     for name, statement in requests.items():
-        found = (
-            _conditional(fitted)
-            if name == "OUTP" and fitted.random
-            else fitted.inference.estimates(fitted.design, fitted.df(None))
-        )
+        x = np.where(fit.is_estimable(fitted.design)[:, None], fitted.design[:, fit.kept], np.nan)
         if name == "OUTP" and fitted.parts[-1].kind != "VC" and not fitted.used.all():
-            log.report(
-                Unsupported(
-                    "With correlated errors, missing responses are not predicted.", statement.span
-                )
-            )
-            found = replace(found, values=np.where(fitted.used, found.values, np.nan))
+            cause = "With correlated errors, missing responses are not predicted."
+            analysis.session.log.report(Unsupported(cause, statement.span))
+            x[~fitted.used] = np.nan
+        included = range(len(fitted.random) if name == "OUTP" else 0)
+        moments, ones = partial(_row_moments, fitted, included), np.ones(len(observed))
+        found = fitted.inference.predictions(x, moments, fitted.df(None))
         low, high = found.limits(0.05)
-        observed = analysis.data[analysis.responses[0]].values[analysis.usable]
-        ones = np.ones(len(observed))
+        residuals = observed - found.values
         values = {
             "Pred": found.values,
             "StdErrPred": found.errors,
@@ -72,18 +72,14 @@ def add(fitted: Fitted, outputs: Outputs, requests: dict[str, Statement]) -> Non
             "Alpha": 0.05 * ones,
             "Lower": low,
             "Upper": high,
-            "Resid": observed - found.values,
+            "Resid": residuals,
         }
+        if "RESIDUAL" in analysis.spec.model_options:
+            variances = _row_moments(fitted, range(included.stop, len(fitted.parts)), point.values)[
+                1
+            ]
+            values["StudentResid"] = ratio(
+                residuals, np.sqrt(variances - point.predictor(x, *moments(point.values))[1])
+            )
+            values["PearsonResid"] = residuals / np.sqrt(variances)
         outputs.add_variables(statement, analysis.data.numbers[analysis.usable], values)
-
-
-def _conditional(fitted: Fitted) -> Estimates:
-    used, fit = fitted.used, fitted.analysis.model.fit
-    covariances, variances = np.zeros((len(used), int(used.sum()))), np.zeros(len(used))
-    for at, part in enumerate(fitted.random):
-        loadings, subjects = part.component.loadings, part.component.subjects
-        half = loadings @ fitted.matrix(at)
-        covariances += half @ loadings[used].T * np.equal.outer(subjects, subjects[used])
-        variances += (half * loadings).sum(axis=1)
-    x = np.where(fit.is_estimable(fitted.design)[:, None], fitted.design[:, fit.kept], np.nan)
-    return with_errors(fitted, x, covariances, variances)

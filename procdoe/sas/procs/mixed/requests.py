@@ -31,17 +31,7 @@ _MEANS: opt.Declared = {
     "PDIFF|DIFF": opt.choice("ALL", "CONTROL", gaps=["CONTROLL", "CONTROLU", "ANOM"])
     .optional("")
     .with_group(),
-    "ADJUST|ADJ": opt.choice(
-        "T",
-        "TUKEY",
-        "BON|BONFERRONI",
-        "SIDAK",
-        "SCHEFFE",
-        "DUNNETT",
-        "SMM|GT2",
-        "SIMULATE|SIM",
-        gaps=["NELSON"],
-    ).with_group(),
+    "ADJUST|ADJ": glm.ADJUST,
     "ADJDFE": opt.choice("SOURCE", "ROW"),
     "AT": opt.Kind(takes_next=True),
     **opt.each(opt.FLAG, "OM|OBSMARGINS BYLEVEL LINES|LINESTABLE"),
