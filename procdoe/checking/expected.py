@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from procdoe.checking.tokens import Token, figures_in, label_of, plain, tokens_of
+from procdoe.report.cells import printed_rows
 from procdoe.report.document import Document, Section
 from procdoe.report.table import Cell, Column, Line, Table, Text, Value
 
@@ -149,12 +150,12 @@ def _table_rows(place: Place, table: Table) -> Iterator[Expected]:
     is_mark = [column.name in ("Biased", "Significance") for column in columns]
     names = [_column_name(column) for column in columns]
     is_probability = [_P_VALUE.search(column.name) is not None for column in columns]
-    for number, row in enumerate(table.rows):
+    for number, row in enumerate(printed_rows(table)):
         tokens: list[Token] = []
         entries: list[Entry] = []
         title = []
         for at, cell in enumerate(row):
-            if not (is_letter[at] or is_mark[at]):
+            if not (is_letter[at] or is_mark[at] or (columns[at].hidden and isinstance(cell, str))):
                 own, numbers = _parts(cell, names[at], is_probability[at])
                 tokens += own
                 entries += numbers

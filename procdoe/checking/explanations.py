@@ -52,6 +52,8 @@ def of_figure(figure: Figure, entry: Entry, row: Expected) -> str:
         digits = "digit" if gap < 10 * figure.unit else "digits"
         source = "Dunnett quantile" if "Dunnett" in row.place.name else "studentized range"
         return f"last {digits} only: SAS's {source} is inexact"
+    if row.place.name.startswith("CovParms") and gap < 1e-3 * abs(entry.value):
+        return "last digits only: SAS stops iterating sooner"
     changed = [
         at for at, pair in enumerate(zip(printed, computed, strict=False)) if pair[0] != pair[1]
     ]

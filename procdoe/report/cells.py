@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import takewhile
 
 from procdoe.report.numbers import Best, NumberFormat
-from procdoe.report.table import Cell, Column, Table, Value
+from procdoe.report.table import Cell, Column, Row, Table, Value
 
 
 def settled_columns(table: Table) -> list[Column]:
@@ -24,13 +24,19 @@ def settled_columns(table: Table) -> list[Column]:
     ]
 
 
-def printed_columns(table: Table) -> list[tuple[Column, list[str]]]:
-    """Each column that prints, with the text of its cells."""
+def printed_rows(table: Table) -> list[Row]:
+    """The rows without the leading cells that only repeat those above."""
     rows = list(table.rows)
     for at in range(1, len(rows) if table.outline else 0):
         pairs = zip(table.rows[at - 1][: table.outline], table.rows[at], strict=False)
         same = len(list(takewhile(lambda pair: pair[0] == pair[1] or pair[0] is pair[1], pairs)))
         rows[at] = [*[None] * same, *rows[at][same:]]
+    return rows
+
+
+def printed_columns(table: Table) -> list[tuple[Column, list[str]]]:
+    """Each column that prints, with the text of its cells."""
+    rows = printed_rows(table)
     return [
         (column, [cell_text(row[at], column.format) for row in rows])
         for at, column in enumerate(settled_columns(table))

@@ -92,3 +92,7 @@ def test_missing_letters_in_data():
 def test_the_obs_option_limits_what_is_read():
     text = "data a; do x=1 to 5; output; end; run; options firstobs=2 obs=3; data d; set a;"
     assert dataset(text) == {"x": [2, 3]}
+
+
+def test_put_all_names_every_variable():
+    assert sas("data _null_; x=1; put _all_;").log.startswith("x=1 _ERROR_=0 _N_=1\n")

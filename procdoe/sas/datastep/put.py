@@ -49,6 +49,17 @@ class _Sheet:
 
 
 _Action = Callable[[_Sheet], None]
+_Item = step.Field | step.Move | step.FieldGroup | str
+
+
+def _with_all_spelt_out(item: _Item) -> list[_Item]:
+    if not (
+        isinstance(item, step.Field)
+        and isinstance(item.target, Word)
+        and item.target.key == "_ALL_"
+    ):
+        return [item]
+    return [step.Field(Word(name, item.target.span), "=") for name in ("_ALL_", "_ERROR_", "_N_")]
 
 
 class Puts:
@@ -70,12 +81,7 @@ class Puts:
 
     def put(self, statement: Statement) -> None:
         fields: step.Fields = statement.body
-        items = [
-            item._replace(modifiers="=")
-            if isinstance(item, step.Field) and getattr(item.target, "key", "") == "_ALL_"
-            else item
-            for item in fields.items
-        ]
+        items = [own for item in fields.items for own in _with_all_spelt_out(item)]
         actions = list(
             map(self._action, single_fields(fields._replace(items=tuple(items)), self._scope))
         )
