@@ -95,3 +95,13 @@ def test_transreg_agrees_with_a_direct_calculation():
         "Only IDENTITY and CLASS"
         in sas(data + "proc transreg; model boxcox(y) = spline(x);", 3).log
     )
+
+
+def test_plan_randomizes_a_data_set():
+    start = (
+        "data a; do unit=1 to 12; t=1+(unit>6); output; end; proc plan seed=27371; factors unit=12;"
+    )
+    result = sas(start + "output data=a out=d;")
+    data = result.datasets["D"].to_dict()
+    assert data["unit"] == list(result.tables["Plan"][0].rows[0])
+    assert data["t"] == [1] * 6 + [2] * 6

@@ -184,3 +184,9 @@ def test_studentized_residuals_of_a_fixed_model_are_those_of_glm():
     found = mixed("model y = g x / outp=o residual;").datasets["O"].to_dict()
     glm = sas(UNBALANCED + "proc glm; class g; model y = g x; output out=o student=z;")
     assert found["StudentResid"] == close(glm.datasets["O"].to_dict()["z"])
+
+
+def test_the_huynh_feldt_structure_gives_the_univariate_test():
+    found = mixed("model y = t; repeated t / sub=s type=hf;", data=BALANCED)
+    glm = sas(BALANCED + "proc glm; class s t; model y = s t;")
+    assert column(found, "Tests3", "FValue") == close(column(glm, "ModelANOVA", "FValue")[1:], 1e-5)

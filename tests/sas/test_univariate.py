@@ -129,3 +129,9 @@ def test_refusals(step, message):
     result = sas(f"{DATA} proc {step}", None)
     assert result.status
     assert message in result.log
+
+
+def test_by_groups_end_with_box_plots_on_one_scale():
+    data = sas_data("g y", "1 0 1 2 1 4 1 6 1 8 2 4 2 5 2 6 2 8 2 10")
+    lines = sas(data + "proc univariate plot; by g;").listing.splitlines()
+    assert lines[-4].index("]") == lines[-3].index("*")  # both are at 6

@@ -17,7 +17,10 @@ from procdoe.sas.output import ByGroup
 from procdoe.sas.procs import design_syntax
 from procdoe.sas.procs.design_syntax import MOST_RUNS, NamedSelection, Recoding
 from procdoe.sas.session import Session
+from procdoe.sas.variables import find_numeric
 from procdoe.source.errors import ProgramError, Unsupported
+from procdoe.source.text import Span
+from procdoe.stats.arrays import Ints
 from procdoe.stats.streams import Congruential
 
 _KINDS = ("RANDOM", "ORDERED", "CYCLIC", "PERM", "COMB")
@@ -28,6 +31,7 @@ class _Planner:
         self._first, self._session = first, session
         self._stream: Congruential | None = None
         self._factors: list[NamedSelection] = []
+        self._plot_count = 0
         self._rows: list[tuple[int, ...]] = []
 
     def _uniform(self) -> float:
@@ -76,7 +80,7 @@ class _Planner:
         given = [
             islice(chain.from_iterable(f.selection.choices(self._uniform)), count) for f in treated
         ]
-        self._factors = plots + treated
+        self._factors, self._plot_count = plots + treated, len(plots)
         self._rows = [
             (*unit, *levels) for unit, *levels in zip(units, *map(list, given), strict=True)
         ]
@@ -113,16 +117,34 @@ class _Planner:
             raise ProgramError("OUTPUT needs a FACTORS statement.", statement.span)
         levels = {factor.name.key: factor.selection.levels for factor in self._factors}
         recodings, rest = design_syntax.recodings(statement.body, levels, self._session.log)
-        options = opt.bind(
-            rest, {"OUT": opt.DATASET, "DATA": opt.BLOCKING_GAP}, "OUTPUT", self._session.log
-        )
+        options = opt.bind(rest, opt.each(opt.DATASET, "OUT DATA"), "OUTPUT", self._session.log)
         variables = []
         for factor, column in zip(self._factors, np.array(self._rows).T, strict=True):
             count, own = factor.selection.levels, recodings.get(factor.name.key, Recoding())
             values = np.array(own.values or range(1, count + 1))
             values = values[plans.shuffled(count, self._uniform)] if own.is_random else values
             variables.append(Variable.of(factor.name.text, values[column - 1]))
-        self._session.library.write(options.get("OUT"), Dataset(variables))
+        plan = Dataset(variables)
+        if "DATA" in options:
+            if recodings:
+                raise Unsupported(
+                    "DATA= is not supported with NVALS=, CVALS= or RANDOM.", options.span("DATA")
+                )
+            given = self._session.library.read(options["DATA"], statement.span)
+            plan = given.with_variables(plan.take(self._places(given, options.span("DATA"))))
+        self._session.library.write(options.get("OUT"), plan)
+
+    def _places(self, given: Dataset, span: Span) -> Ints:
+        """The values of the plot factors in a data set say where in the plan each row stands."""
+        places = np.zeros(given.rows, dtype=np.intp)
+        for factor in self._factors[: self._plot_count]:
+            values, size = find_numeric([factor.name], given)[0].values, factor.selection.size
+            if not np.isin(values, np.arange(1, size + 1)).all():
+                raise ProgramError(
+                    f"The values of {factor.name.key} must be from 1 to {size}.", span
+                )
+            places = places * size + values.astype(np.intp) - 1
+        return places
 
 
 def _information(name: str, caption: list[str], factors: list[NamedSelection]) -> Table:

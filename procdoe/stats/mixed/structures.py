@@ -65,6 +65,10 @@ def structure(kind: str, size: int, bands: int | None = None) -> Structure:
     return {
         "VC": Structure(common, lambda v: v[0] * (lags == 0)),
         "CS": Structure([*common, ("CS", "covariance")], lambda v: v[0] * (lags == 0) + v[1]),
+        "HF": Structure(
+            [*own, ("HF", "variance")],
+            lambda v: np.add.outer(v[:-1], v[:-1]) / 2 - v[-1] * (lags > 0),
+        ),
         "AR": Structure(
             [*common, ("AR(1)", "correlation")], lambda v: v[0] * powers(v[1]), is_linear=False
         ),

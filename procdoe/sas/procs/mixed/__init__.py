@@ -58,7 +58,8 @@ _TYPE = opt.choice(
     "AR",
     "ARH",
     "TOEP",
-    gaps=["HF", "FA", "FA0", "FA1", "ANTE", "ARMA", "TOEPH", "UNR", "LIN"],
+    "HF",
+    gaps=["FA", "FA0", "FA1", "ANTE", "ARMA", "TOEPH", "UNR", "LIN"],
 ).with_group()
 _COVARIANCE: opt.Declared = {
     "SUBJECT|SUB|SUBJ": statements.EFFECT,
@@ -94,7 +95,8 @@ MIXED = Procedure(
             {
                 **_INTERVALS,
                 **opt.each(
-                    opt.FLAG, "NOINT SOLUTION|S CHISQ NOTEST INTERCEPT COVB RESIDUAL|RESIDUALS"
+                    opt.FLAG,
+                    "NOINT SOLUTION|S CHISQ NOTEST INTERCEPT COVB CORRB RESIDUAL|RESIDUALS",
                 ),
                 "DDFM": opt.choice(
                     "CONTAIN|CON",
@@ -106,7 +108,7 @@ MIXED = Procedure(
                 ).with_group(),
                 "HTYPE": VALUES,
                 **opt.each(opt.DATASET, "OUTP|OUTPRED OUTPM|OUTPREDM"),
-                **opt.each(opt.GAP, "E E1 E2 E3 CORRB COVBI XPVIX XPVIXI INFLUENCE VCIRY ALPHAP"),
+                **opt.each(opt.GAP, "E E1 E2 E3 COVBI XPVIX XPVIXI INFLUENCE VCIRY ALPHAP"),
                 **opt.each(opt.BLOCKING_GAP, "DDF NOCONTAIN SINGULAR ZETA FULLX"),
             },
         ),

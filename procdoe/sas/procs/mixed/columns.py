@@ -8,7 +8,7 @@ from procdoe.report.numbers import Best, Fixed, Stepped
 from procdoe.report.table import Cell, Column, Table
 from procdoe.sas.options import Options
 from procdoe.sas.procs.glm import columns as col
-from procdoe.stats.arrays import Floats
+from procdoe.stats.arrays import Floats, ratio
 from procdoe.stats.inference import Estimates
 
 TEST = [
@@ -70,3 +70,8 @@ def matrix_table(name: str, caption: str, matrix: Floats) -> Table:
     ]
     rows = [[at, *(value or None for value in row)] for at, row in enumerate(matrix.tolist(), 1)]
     return Table(name, columns, rows, [caption], is_matrix=True)
+
+
+def correlations(covariances: Floats) -> Floats:
+    sizes = np.sqrt(np.diag(covariances))
+    return np.nan_to_num(ratio(covariances, np.outer(sizes, sizes)))

@@ -28,6 +28,9 @@ def tables(fitted: Fitted) -> Iterator[Table]:
             "Covariance Matrix for Fixed Effects",
             fitted.inference.covariance(np.eye(fit.width)),
         )
+    if "CORRB" in options:
+        matrix = columns.correlations(fitted.inference.covariance(np.eye(fit.width)))
+        yield columns.matrix_table("CorrB", "Correlation Matrix for Fixed Effects", matrix)
     if any(s.options.any_of("SOLUTION", "CL", "ALPHA") for s in fitted.step.all("RANDOM")):
         yield _random_solution(fitted)
     shown = range(len(analysis.spec.terms)) if "INTERCEPT" in options else analysis.effects

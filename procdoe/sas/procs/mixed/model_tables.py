@@ -26,6 +26,7 @@ _STRUCTURES = {
     "AR": "Autoregressive",
     "ARH": "Heterogeneous Autoregressive",
     "TOEP": "Toeplitz",
+    "HF": "Huynh-Feldt",
 }
 _DF_METHODS = {
     "CONTAIN": "Containment",
@@ -262,11 +263,10 @@ def _matrices(fitted: Fitted) -> Iterator[Table]:
             if letter in statement.options:
                 yield columns.matrix_table(letter, f"Estimated {letter} Matrix{whose}", matrix)
             if f"{letter}CORR" in statement.options:
-                sizes = np.sqrt(np.diag(matrix))
                 yield columns.matrix_table(
                     f"{letter}Corr",
                     f"Estimated {letter} Correlation Matrix{whose}",
-                    ratio(matrix, np.outer(sizes, sizes)),
+                    columns.correlations(matrix),
                 )
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from procdoe.data.dataset import Dataset, Variable, stacked
-from procdoe.report.table import Item, Table
+from procdoe.report.table import Box, Boxes, Item, Table
 from procdoe.sas import options as opt
 from procdoe.sas import syntax
 from procdoe.sas.declarations import STATEMENT_GAP, Form, Procedure, Step
@@ -17,9 +17,10 @@ from procdoe.sas.procs.univariate import output, tables
 from procdoe.sas.procs.univariate.sample import Moments, Sample
 from procdoe.sas.session import Session
 from procdoe.sas.variables import find_all
-from procdoe.source.errors import ProgramError, Unsupported
+from procdoe.source.errors import ProgramError
 from procdoe.source.log import Log
 from procdoe.stats.arrays import Flags, Ints, group_rows
+from procdoe.stats.descriptive import box_summary
 
 _CLASS_OPTIONS: opt.Declared = {"ORDER": ORDER, "MISSING": opt.FLAG}
 _LIMIT_OPTIONS: opt.Declared = {
@@ -37,6 +38,7 @@ def _run(step: Step, session: Session) -> None:
         for name in (n for n in ("NORMAL", "CIPCTLDF", "LOCCOUNT") if n in step.options):
             session.log.warn(f"{name} is not available with WEIGHT.", step.options.span(name))
     parts: list[list[Dataset]] = [[] for _ in requests]
+    boxes: dict[str, list[Box]] = {}
     for by, rows in common.by_groups(step, data, session):
         weighting, ids = common.Weighting(step, rows), common.listed(step, "ID", rows)
         factors, cells = _cells(step, rows, weighting.usable, session)
@@ -52,11 +54,20 @@ def _run(step: Step, session: Session) -> None:
             for cell, group in zip(cells, groups, strict=True):
                 levels = {f.name: f.levels[f.codes[cell[0]]] for f in factors}
                 _deliver(step, group[at], levels, by, rows, session)
+        for sample in groups[0] if by.line and not factors and "PLOT" in step.options else ():
+            if sample.summary.n:
+                values = np.repeat(sample.summary.values, sample.summary.counts.astype(np.intp))
+                boxes.setdefault(sample.variable.name, []).append(
+                    Box(by.line, *box_summary(values))
+                )
         firsts = np.array([cell[0] for cell in cells])
         keys = [own.take(firsts) for own in (*(f.variable for f in factors), *ids)]
         for request, own in zip(requests, parts, strict=True):
             made = Dataset([*keys, *output.variables(request, groups, session.log)])
             own.append(common.with_by_values(made, by, rows))
+    for name in () if step.options.any_of("NOPRINT", "NOBYPLOT") else boxes:
+        plot = Boxes("SSPlots", ["Schematic Plots"], boxes[name])
+        session.output.page("UNIVARIATE", [f"Variable:  {name}"], [plot], ByGroup())
     for request, own in zip(requests, parts, strict=True):
         session.library.write(request.body.target, stacked(own))
 
@@ -140,9 +151,6 @@ def _items(step: Step, sample: Sample, data: Dataset, session: Session) -> Itera
     if "FREQ" in options and sample.summary.n:
         yield tables.frequencies(sample)
     if "PLOT" in options and sample.range > 0 and sample.summary.deviation > 0:
-        if step.all("BY"):
-            problem = "Side-by-side box plots of BY groups are not supported."
-            session.log.report(Unsupported(problem, options.span("PLOT")))
         yield tables.plots(sample, session.output.setup.width)
 
 
@@ -162,9 +170,10 @@ UNIVARIATE = Procedure(
         **opt.each(opt.FLAG.with_group(), "CIBASIC CIPCTLDF|CIQUANTDF"),
         **opt.each(
             opt.FLAG,
-            "NORMAL|NORMALTEST PLOT|PLOTS NOPRINT FREQ MODES|MODE LOCCOUNT EXCLNPWGT|EXCLNPWGTS",
+            "NORMAL|NORMALTEST PLOT|PLOTS NOPRINT NOBYPLOT FREQ MODES|MODE LOCCOUNT "
+            "EXCLNPWGT|EXCLNPWGTS",
         ),
-        **opt.each(opt.LOOKS, "PLOTSIZE NOBYPLOT ANNOTATE|ANNO GOUT NOVARCONTENTS"),
+        **opt.each(opt.LOOKS, "PLOTSIZE ANNOTATE|ANNO GOUT NOVARCONTENTS"),
         **opt.each(
             opt.GAP,
             "ALL CIPCTLNORMAL|CIQUANTNORMAL NEXTRVAL OUTTABLE ROBUSTSCALE TRIMMED|TRIM "
