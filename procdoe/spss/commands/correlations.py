@@ -43,7 +43,7 @@ def _lists(request: Request) -> Iterator[_Lists]:
 
 
 def descriptive_table(request: Request, variables: Sequence[Variable], among: Flags) -> Table:
-    rows = []
+    rows: list[Row] = []
     for v in variables:
         own = request.summary(v, among & ~v.missing)
         rows.append(

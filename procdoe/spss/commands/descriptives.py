@@ -119,7 +119,7 @@ def run(node: syntax.Outline, session: Session) -> None:
 
 def _classic(keys: Sequence[str], rows: Sequence[Row], valid: float) -> list[Item]:
     columns = [
-        Column("Variable", "Variable", width=7, is_label=True),
+        Column("Variable", "Variable", width=9, is_label=True),
         *(
             Column(_CLASSIC[k], _CLASSIC[k], places(2), 10 + (k == "STDDEV") - (k == "MEAN"))
             for k in keys
@@ -127,7 +127,7 @@ def _classic(keys: Sequence[str], rows: Sequence[Row], valid: float) -> list[Ite
         Column("N", "Valid\nN", COUNT, 7),
         Column("Label", "  Label"),
     ]
-    count = Text([["Number of valid observations (listwise) =", Value(valid, places(2), 13)]])
+    count = Text([[" Number of valid observations (listwise) =", Value(valid, places(2), 13)]])
     return [count, Table("Descriptive Statistics", columns, rows, runs_on=True)]
 
 

@@ -94,7 +94,7 @@ def run(node: syntax.Outline, session: Session) -> None:
                 pivot("Extreme Values", depth + 2, figures("Case Number|Value", COUNT), rows)
             )
         if "NPPLOT" in plots:
-            tables.append(_normality(cells, depth))
+            tables.append(_normality(session, cells, depth))
     session.pivots("Explore", tables)
 
 
@@ -172,11 +172,15 @@ def _extremes(request: Request, cell: _Cell, count: int) -> Iterator[Row]:
             yield [side, str(rank), int(numbers[at]), Value(values[at], own_format(cell.variable))]
 
 
-def _normality(cells: Sequence[_Cell], depth: int) -> Table:
+def _normality(session: Session, cells: Sequence[_Cell], depth: int) -> Table:
     rows, notes = [], ["a Lilliefors Significance Correction"]
     for cell in cells:
         n, distance = len(cell.values), normality.distance_tests(cell.values)[0].statistic
         p = exploration.lilliefors_p(distance, n) if n > 4 else np.nan
+        if 0.1 < p <= 0.2:
+            session.log.note(
+                "A Lilliefors significance above .1 is approximate: SPSS's may differ."
+            )
         shown: Cell = Value(0.2, Footnoted(THREE, "(*)")) if p > 0.2 else p
         notes[1:] = ["* This is a lower bound of the true significance."] if p > 0.2 else notes[1:]
         w = normality.shapiro_wilk(cell.values) if n <= 5000 else normality.Fit()

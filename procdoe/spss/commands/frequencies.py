@@ -175,18 +175,20 @@ def _classic(variable: Variable, valid: _Counts, missing: _Counts) -> list[Item]
         for (v, _), (count, share, own, below) in zip(valid + missing, shares, strict=True)
     ]
     rows += [[None, None, *["-------"] * 3, None], [None, "Total", n + lost, 100, 100, None]]
+    # The figures stop one place short of their headings.
+    whole, tenths = Footnoted(COUNT, " "), Footnoted(TENTHS, " ")
     columns = [
-        Column("Label", "Value Label", width=24),
+        Column("Label", "Value Label", width=25),
         Column("Value", "Value", COUNT, 8),
-        Column("Frequency", "Frequency", COUNT, 11),
-        Column("Percent", "Percent", TENTHS, 9),
-        Column("Valid Percent", "Valid\nPercent", TENTHS, 9),
-        Column("Cumulative Percent", "Cum\nPercent", TENTHS, 9),
+        Column("Frequency", "Frequency", whole, 11),
+        Column("Percent", "Percent", tenths, 9),
+        Column("Valid Percent", "Valid \nPercent", tenths, 9),
+        Column("Cumulative Percent", "Cum  \nPercent", tenths, 9),
     ]
     return [
-        Text([f"{variable.name.upper():<10}{variable.label}"]),
+        Text([f" {variable.name.upper():<10}{variable.label}"]),
         Table("Frequency Table", columns, rows, runs_on=True),
-        Text([["Valid cases", Value(n, COUNT, 8), "      Missing cases", Value(lost, COUNT, 7)]]),
+        Text([[" Valid cases", Value(n, COUNT, 8), "      Missing cases", Value(lost, COUNT, 7)]]),
     ]
 
 

@@ -25,10 +25,10 @@ def run(node: syntax.Outline, session: Session) -> None:
     if "NUMBERED" in form:
         columns.insert(0, Column("Case", "", COUNT, 6, is_label=True))
         values.insert(0, list(range(1, data.rows + 1))[chosen])
-    columns[0] = replace(columns[0], width=columns[0].width - 2)  # no blank or margin before it
+    columns[0] = replace(columns[0], width=columns[0].width - 1)  # the margin is its blank
     rows = list(zip(*values, strict=True))
     read = min(chosen.stop, data.rows)
-    counts = Text([f"Number of cases read:  {read}    Number of cases listed:  {len(rows)}"])
+    counts = Text([f" Number of cases read:  {read}    Number of cases listed:  {len(rows)}"])
     session.page(
         [] if session.is_classic else ["List"], [Table("List", columns, rows, runs_on=True), counts]
     )

@@ -2,18 +2,18 @@
 
 import math
 
-from procdoe.report.table import Column, Item, Line, Row, Table, Text, Value
+from procdoe.report.table import Column, Item, Row, Table, Text, Value
 from procdoe.spss.commands.describing import COUNT, places
 from procdoe.spss.commands.regression.tables import Equation
 
-BANNER = "           * * * *   M U L T I P L E   R E G R E S S I O N   * * * *"
+BANNER = "            * * * *   M U L T I P L E   R E G R E S S I O N   * * * *"
 
 
 def items(equation: Equation) -> list[Item]:
     step, five = equation.steps[0], places(5)
     model, test = step.model, step.test
     names = [variable.name.upper() for variable in equation.predictors]
-    lines: list[Line] = [
+    lines = [
         "Listwise Deletion of Missing Data",
         "",
         f"Equation Number 1    Dependent Variable..   {equation.dependent.name.upper()}",
@@ -46,23 +46,23 @@ def items(equation: Equation) -> list[Item]:
         for at, name in (*enumerate(names, 1), (0, "(Constant)"))
     ]
     sources = [
-        Column("Source", width=15),
+        Column("Source", width=16),
         Column("DF", "DF", COUNT, 6),
         Column("Sum of Squares", "Sum of Squares", five, 20),
         Column("Mean Square", "Mean Square", five, 17),
     ]
     widths = (("B", 6, 12), ("SE B", 6, 12), ("Beta", 6, 11), ("T", 3, 10), ("Sig T", 4, 7))
     columns = [
-        Column("Variable", "Variable", width=10),
+        Column("Variable", "Variable", width=11),
         *(Column(h, h, places(d), w) for h, d, w in widths),
     ]
     return [
-        Text(lines),
+        Text([f" {line}" for line in lines]),
         Table(
-            "Model Summary", [Column("Statistic"), Column("Value", "", five, 9)], fit, runs_on=True
+            "Model Summary", [Column("Statistic"), Column("Value", "", five, 10)], fit, runs_on=True
         ),
         Table("ANOVA", sources, squares, ["Analysis of Variance"], runs_on=True),
-        Text([["F =", Value(test.f, five, 14), "       Signif F =", Value(test.p, places(4), 7)]]),
+        Text([[" F =", Value(test.f, five, 14), "       Signif F =", Value(test.p, places(4), 7)]]),
         Table(
             "Coefficients",
             columns,
@@ -70,5 +70,5 @@ def items(equation: Equation) -> list[Item]:
             [f"{'-' * 18} Variables in the Equation {'-' * 18}", ""],
             runs_on=True,
         ),
-        Text(["End Block Number   1   All requested variables entered."]),
+        Text([" End Block Number   1   All requested variables entered."]),
     ]

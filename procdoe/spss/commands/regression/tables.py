@@ -43,7 +43,7 @@ def descriptives(
     n, rows = float(weights.sum()), list[Row]()
     if "MEAN" in shown or "STDDEV" in shown:
         samples = [(v, Summary(own, weights)) for v, own in zip(variables, values.T, strict=True)]
-        moments = [
+        moments: list[Row] = [
             [title(v), Value(s.mean, own_format(v, 2)), Value(s.deviation, own_format(v, 3)), n]
             for v, s in samples
         ]
