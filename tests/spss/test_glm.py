@@ -44,6 +44,21 @@ def test_random_factor_is_tested_against_what_is_nested_in_it():
     assert column(result, "Test Results", "F") == close([f])
 
 
+def test_an_error_term_may_be_a_sum_of_mean_squares():
+    result = run("UNIANOVA y1 BY a b /TEST=a VS b + 1/2*a*b -.1*ERROR")
+    ms = by_label(result, EFFECTS, "Mean Square")
+    parts = np.array([ms["b"], ms["a * b"] / 2, -ms["Error"] / 10])
+    df = parts.sum() ** 2 / (parts**2 / [2, 4, len(Y) - 9]).sum()  # Satterthwaite (1946)
+    p = stats.f.sf(ms["a"] / parts.sum(), 2, df)
+    assert column(result, "Test Results", "Sig.") == close([p])
+
+
+def test_user_missing_values_may_be_included():
+    start = "MISSING VALUES w (3).\nUNIANOVA w BY a /CONTRAST(a)"
+    for option, n in (("", (W != 3).sum()), ("/MISSING=INCLUDE", len(W))):
+        assert by_label(run(f"{start} {option}"), EFFECTS, "df")["Total"] == n
+
+
 def test_power_is_that_of_the_noncentral_f():
     result = run("UNIANOVA y1 BY b /PRINT=OPOWER /CRITERIA=ALPHA(.1)")
     f, df = stats.f_oneway(*(Y[b == B] for b in (1, 2, 3))).statistic, len(Y) - 3
@@ -134,7 +149,7 @@ def test_wilks_lambda_is_a_ratio_of_determinants():
 def test_post_hoc_agrees_with_scipy():
     result = run("UNIANOVA y1 BY b /POSTHOC=b(TUKEY)")
     expected = stats.tukey_hsd(*(Y[b == B] for b in (1, 2, 3))).pvalue[0, 1]
-    assert column(result, "Multiple Comparisons", "Sig.")[0] == close(expected, 1e-5)
+    assert column(result, "Multiple Comparisons", "Sig")[0] == close(expected, 1e-5)
 
 
 def test_a_plot_is_reported_and_the_tables_still_print():

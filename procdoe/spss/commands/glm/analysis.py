@@ -134,9 +134,7 @@ def prepare(request: Request, session: Session) -> Analysis:
     within = repeated.read(request, names[: len(dependents)], names)
     weight = _regression_weight(request, data)
     used = np.ones(data.rows, dtype=bool)
-    for variable in (*dependents, *covariates, *filter(None, [weight])):
-        used &= ~variable.missing
-    for variable in factors:
+    for variable in (*dependents, *factors, *covariates, *filter(None, [weight])):
         if variable.is_text:  # a blank string is a level like any other
             used &= request.includes_missing | ~variable.missing | (variable.values == "")
         else:

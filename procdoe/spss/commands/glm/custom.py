@@ -7,6 +7,7 @@ import numpy as np
 
 from procdoe.report.table import Column, Table, Value
 from procdoe.source.errors import ProgramError, Unsupported
+from procdoe.source.text import Word
 from procdoe.spss.commands.glm import effects, layout, multivariate
 from procdoe.spss.commands.glm.analysis import Analysis
 from procdoe.spss.commands.glm.layout import WHOLE, Sheet, figures, labels
@@ -26,9 +27,8 @@ def contrast(analysis: Analysis, subcommand: Subcommand) -> Iterator[Table]:
     factor = analysis.factors[name]
     if len(factor.codes) < 2:
         raise ProgramError(f"{name} has only one level.", named[0].word.span)
-    if not items:
-        raise Unsupported("CONTRAST without a kind of contrast is not supported.")
-    chosen = effects.read_contrasts(items[0], len(factor.codes))
+    kind = items[0] if items else Item(Word("DEVIATION", subcommand.span), None)
+    chosen = effects.read_contrasts(kind, len(factor.codes))
     grid = analysis.grid(dict.fromkeys(analysis.covariates, 0.0))
     means, modified = zip(*(grid.mean({name: at}) for at in range(len(factor.codes))), strict=True)
     if any(modified):
@@ -129,18 +129,34 @@ def test(analysis: Analysis, subcommand: Subcommand) -> Iterator[Table]:
 
 
 def _error_term(analysis: Analysis, items: Sequence[Item]) -> Squares:
-    """An effect; effects, each with its coefficient after it; or a mean square and DF(n)."""
-    if len(items) == 2 and is_number(items[0]) and items[1].word.key == "DF":
-        ms, df = coefficient(items[0]), coefficient(only_argument(items[1]))
+    """A mean square or a sum such as 2*A - B. DF(n) may follow, and must follow the first."""
+    given = None
+    if items[-1].word.key == "DF" and items[-1].group:
+        items, given = items[:-1], coefficient(only_argument(items[-1]))
+    if len(items) == 1 and is_number(items[0]):
+        ms, df = coefficient(items[0]), 0.0
     else:
-        runs = [list(run) for _, run in groupby(items, is_number)]
-        if is_number(items[0]) or (len(runs) > 1 and len(runs) % 2):
-            raise ProgramError("Each effect needs one coefficient after it.", items[0].word.span)
-        if extra := next((run[1] for run in runs[1::2] if len(run) > 1), None):
-            raise ProgramError("An effect takes only one coefficient here.", extra.word.span)
-        squares = [analysis.squares[one_effect(analysis, run)] for run in runs[::2]]
-        weights = [coefficient(run[0]) for run in runs[1::2]] or [1.0]
+        weights, squares = zip(*_summands(analysis, items), strict=True)
         ms, df = Synthesis(np.array(weights)).combine(squares, 0)
+    df = df if given is None else given
     if not (ms > 0 and df > 0):
         raise ProgramError("The error term needs a mean square and DF above zero.")
     return Squares(df, np.array([[ms * df]]))
+
+
+def _summands(analysis: Analysis, items: Sequence[Item]) -> Iterator[tuple[float, Squares]]:
+    runs: list[list[Item]] = [[]]
+    for item in items:
+        if item.word.text.startswith(("+", "-")) and runs[-1]:  # a sign may be part of a number
+            runs.append([])
+        runs[-1].append(item)
+    for run in runs:
+        weight = 1.0
+        if run and run[0].word.text in ("+", "-"):
+            weight = -1.0 if run.pop(0).word.text == "-" else 1.0
+        if run and is_number(run[0]):
+            weight *= coefficient(run.pop(0))
+            if run and run[0].word.text == "*":
+                run.pop(0)
+        is_error = [item.word.key for item in run] == ["ERROR"]
+        yield weight, analysis.error if is_error else analysis.squares[one_effect(analysis, run)]
