@@ -89,7 +89,8 @@ def _panel(table: Table, strips: list[_Strip]) -> list[str]:
     depth = max(map(len, headings))
     stacked = [[""] * (depth - len(heading)) + heading for heading in headings]
     lines = [line(list(level)) for level in zip(*stacked, strict=True)]
-    lines = [*lines, ""] if "".join(lines).strip() else []
+    rule = "-" * sum(widths) if table.is_ruled else ""
+    lines = [*lines, rule] if "".join(lines).strip() else []
     for at, row in enumerate(zip(*(cells for _, cells in strips), strict=True)):
         lines += [""] * (at in table.breaks)
         first, *rest = row
@@ -101,4 +102,4 @@ def _panel(table: Table, strips: list[_Strip]) -> list[str]:
             else []
         )
         lines += [line([first[:edge] if more else first, *rest]), *more]
-    return lines
+    return [*lines, rule] if rule else lines

@@ -79,7 +79,7 @@ def test_t_tests(request_, table, expected):
 
 
 def test_means():
-    result = run("MEANS y BY a BY b /CELLS=ALL /STATISTICS=LINEARITY")
+    result = run("MEANS y BY a BY b /CELLS=MEAN GEO HARMONIC /STATISTICS=LINEARITY")
     assert column(result, "Report", "Mean")[2] == close(GROUPS[0].mean())
     assert column(result, "Report", "Geometric Mean")[-1] == close(stats.gmean(Y))
     assert column(result, "Report", "Harmonic Mean")[-1] == close(stats.hmean(Y))

@@ -187,7 +187,8 @@ def print_classification(session: Session, design: Design) -> None:
     rows: list[Row] = []
     breaks = set()
     for at, factor in enumerate(design.factors):
-        found = [model.deviations(at, terms) for terms in ([(at,)], *models.values())]
+        alone: list[Effect] = [(at,)]
+        found = [model.deviations(at, terms) for terms in (alone, *models.values())]
         rows.append([session.release.shown(factor.name), *[None] * (1 + 2 * len(found))])
         for level, count in enumerate(model.level_counts(at)):
             value = design.levels[at][level]

@@ -6,8 +6,9 @@ from itertools import product
 
 from procdoe.data.dataset import Variable
 from procdoe.report.table import Table
-from procdoe.source.errors import ProgramError
+from procdoe.source.errors import ProgramError, Unsupported
 from procdoe.source.log import Log
+from procdoe.source.text import Span
 from procdoe.spss import syntax
 from procdoe.spss.commands import comparing, means_tables
 from procdoe.spss.commands.comparing import keywords
@@ -24,6 +25,7 @@ _DEFAULT = ["MEAN", "COUNT", "STDDEV"]
 
 @dataclass
 class Request:
+    span: Span
     lists: list[list[syntax.Names]] = field(default_factory=list)  # dependents, then each layer
     cells: list[str] = field(default_factory=list)
     statistics: set[str] = field(default_factory=set)
@@ -31,7 +33,7 @@ class Request:
 
 
 def parse(raw: RawCommand, log: Log) -> Request:
-    request = Request()
+    request = Request(raw.span)
     for name, items, span in comparing.subcommands(raw.rest, _SUBCOMMANDS, "MEANS", "TABLES"):
         if name == "TABLES":
             request.lists.append([comparing.names(p, span) for p in comparing.split(items, "BY")])
@@ -39,7 +41,7 @@ def parse(raw: RawCommand, log: Log) -> Request:
             known = [*CELLS, "DEFAULT", "ALL"]
             asked = [key for key, _ in keywords(items, known, name, log, ["GMEDIAN"])]
             for key in asked if items else ["ALL"]:
-                request.cells += {"DEFAULT": _DEFAULT, "ALL": list(CELLS)}.get(key, [key])
+                request.cells += _DEFAULT if key == "DEFAULT" else [key]
         elif name == "STATISTICS":
             found = keywords(items, ("ANOVA", "LINEARITY", "ALL", "NONE"), name, log)
             request.statistics |= {key for key, _ in found} - {"NONE"} if items else {"ANOVA"}
@@ -61,6 +63,12 @@ def run(request: Request, session: Session) -> None:
         for factors in product(*(syntax.find_all(layer, session.data) for layer in layers)):
             found += (_breakdown(request, session, own, factors) for own in dependents)
     cells = list(dict.fromkeys(request.cells or _DEFAULT))
+    if "ALL" in cells and session.is_classic:
+        cells = [*_DEFAULT, "SUM", "VARIANCE"]
+    elif "ALL" in cells:
+        cells = list(CELLS)
+        cause = "GMEDIAN, which CELLS=ALL includes, is not supported."
+        session.log.report(Unsupported(cause, request.span))
     if not session.is_classic:
         reports = (
             t for own in found for t in (means_tables.report(own, cells), *_tests(request, own))

@@ -159,9 +159,9 @@ def print_classic(session: Session, own: Breakdown, cells: Sequence[str]) -> Non
         cells, key=lambda key: first.index(key) if key in first else 4 + (key == "COUNT")
     )
     tree = {}
-    for key, s in own.groups():
-        path = tuple(value for value in key if value is not None)
-        if path == key[: len(path)]:
+    for codes, s in own.groups():
+        path = tuple(value for value in codes if value is not None)
+        if path == codes[: len(path)]:
             tree[path] = s
     rows: list[Row] = []
     for path, s in sorted(tree.items(), key=lambda pair: pair[0]):

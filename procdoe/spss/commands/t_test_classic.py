@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from procdoe.report.table import Column, Item, Row, Table, Text, Value
+from procdoe.report.table import Column, Item, Line, Row, Table, Text, Value
 from procdoe.spss.commands.comparing import figure, fixed, stub
 from procdoe.spss.commands.t_test_tables import Pair, TwoGroups
 from procdoe.spss.session import Session
@@ -32,15 +32,15 @@ def groups(session: Session, found: Sequence[TwoGroups], alpha: float) -> None:
         for label, s in zip(labels, (own.first, own.second), strict=True):
             rows.append([label[:30], s.n, s.mean, s.deviation, s.standard_error])
         columns = [stub("Variable", "Variable", 20), figure("Number\nof Cases", 0, 10), *_DESCRIBED]
-        items: list[Item] = [Table("Group Statistics", columns, rows, runs_on=True)]
+        items: list[Item] = [Table("Group Statistics", columns, rows, runs_on=True, is_ruled=True)]
         if session.release.pools_residual:  # Levene's test came with the same releases
             levene = own.levene()
             name, f, p = "Levene's Test for Equality of Variances", levene.f, levene.p
         else:
             name, (_, _, f, p) = "Ratio of Variances", folded_f(own.first, own.second)
         means = own.differences()
-        difference = ["          Mean Difference = ", Value(means[0].value, fixed(4))]
-        spread = [f"          {name}: F= ", Value(f, fixed(3)), "   P= ", Value(p, fixed(3))]
+        difference: Line = ["          Mean Difference = ", Value(means[0].value, fixed(4))]
+        spread: Line = [f"          {name}: F= ", Value(f, fixed(3)), "   P= ", Value(p, fixed(3))]
         items.append(Text([difference, "", spread]))
         rows = [
             [
@@ -57,7 +57,9 @@ def groups(session: Session, found: Sequence[TwoGroups], alpha: float) -> None:
         columns += [figure("2-Tail Sig", 3, 13), figure("SE of Diff", 3, 13)]
         columns.append(Column("Interval", "CI for Diff", width=21, align="right"))
         caption = [f"      t-test for Equality of Means{100 * (1 - alpha):30g}%"]
-        items.append(Table("Independent Samples Test", columns, rows, caption, runs_on=True))
+        items.append(
+            Table("Independent Samples Test", columns, rows, caption, runs_on=True, is_ruled=True)
+        )
         session.page([f"t-tests for independent samples of  {factor}  {own.factor.label}"], items)
 
 
@@ -79,7 +81,7 @@ def pairs(session: Session, found: Sequence[Pair], alpha: float) -> None:
         session.page(
             [" " * 21 + "- - - t-tests for paired samples - - -"],
             [
-                Table("Paired Samples Statistics", columns, rows, runs_on=True),
+                Table("Paired Samples Statistics", columns, rows, runs_on=True, is_ruled=True),
                 Table("Paired Samples Test", tested, [row], caption, runs_on=True),
                 Text([interval.ljust(38) + "|"]),
             ],

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from procdoe.report.table import Column, Item, Row, Table, Text, Value
+from procdoe.report.table import Column, Item, Line, Row, Table, Text, Value
 from procdoe.source.errors import Unsupported
 from procdoe.spss.commands.comparing import figure, fixed, stub
 from procdoe.spss.commands.oneway import tables
@@ -147,6 +147,7 @@ def _ranges(
         if means[j] - means[i] < reach:  # nothing inside a run that does not differ is tested
             differs[i : j + 1, i : j + 1] = False
     shown = [Value(value, fixed(2), 5) for value in (ranges if np.ptp(ranges) else ranges[:1])]
+    harmonic: Line = ["  Harmonic Mean Cell size = ", Value(sizes[0], fixed(4))]
     level = Value(alpha, fixed(max(2, len(f"{alpha:g}") - 2)))
     yield Text(
         [
@@ -155,7 +156,7 @@ def _ranges(
             "The difference between two means is significant if",
             ["  MEAN(J)-MEAN(I)  >= ", Value(unit, fixed(4)), " * RANGE * SQRT(1/N(I) + 1/N(J))"],
             ["  with the following value(s) for RANGE:", *shown],
-            *[["  Harmonic Mean Cell size = ", Value(sizes[0], fixed(4))]] * is_harmonic,
+            *[harmonic] * is_harmonic,
             "",
             "   (*) Indicates significant differences which are shown in the lower triangle"
             if differs.any()
@@ -187,3 +188,4 @@ def _ranges(
                 [f"Subset {number}", ""],
                 runs_on=True,
             )
+            yield Text(["- " * (8 * len(run) - 2)])

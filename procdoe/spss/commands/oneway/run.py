@@ -101,12 +101,21 @@ def _post_hoc(asked: PostHoc, analysis: Analysis, request: Request, session: Ses
         return []
     if asked.control > len(groups.counts):
         raise ProgramError(f"There is no group {asked.control} to be the control.", request.span)
-    factor = comparing.title(analysis.factor), analysis.labels
-    figures = groups.means, groups.counts, groups.variances, groups.error_ms, groups.error_df
-    shown = comparing.title(dependent), comparing.decimals(dependent)
-    return [
-        *post_hoc.tables(asked.methods, *factor, *figures, asked.alpha, *shown, asked.control - 1)
-    ]
+    found = post_hoc.tables(
+        asked.methods,
+        comparing.title(analysis.factor),
+        analysis.labels,
+        groups.means,
+        groups.counts,
+        groups.variances,
+        groups.error_ms,
+        groups.error_df,
+        asked.alpha,
+        comparing.title(dependent),
+        comparing.decimals(dependent),
+        asked.control - 1,
+    )
+    return [*found]
 
 
 def _plots(request: Request, analyses: list[Analysis]) -> Iterator[Item]:

@@ -74,7 +74,7 @@ def descriptives(analyses: Sequence[Analysis], request: Request) -> Table:
 
         groups = a.groups
         for label, s in zip([*a.labels, "Total"], [*groups.samples, groups.total], strict=True):
-            centre = [s.n, a.scaled(s.mean, 2), a.scaled(s.deviation, 3)]
+            centre: Row = [s.n, a.scaled(s.mean, 2), a.scaled(s.deviation, 3)]
             ends = [a.scaled(s.minimum, 0), a.scaled(s.maximum, 0)]
             yield [label, *centre, *precision(Mean.of(s)), *ends]
         if has_effects:
