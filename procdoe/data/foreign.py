@@ -21,12 +21,19 @@ SUFFIXES = tuple(_READERS)
 
 
 def read_foreign(
-    path: Path, log: Log, encoding: str | None, missing: Callable[[str], float] = lambda _: math.nan
+    path: Path,
+    log: Log,
+    encoding: str | None,
+    missing: Callable[[str], float] = lambda _: math.nan,
+    suffix: str = "",
 ) -> Dataset:
-    """`missing` gives the value for a special missing value's letter."""
+    """`missing` gives the value for a special missing value's letter.
+
+    `suffix` overrides the path's.
+    """
     import pyreadstat
 
-    suffix = path.suffix.lower() if path.suffix.lower() in _READERS else ".xpt"
+    suffix = suffix or (path.suffix.lower() if path.suffix.lower() in _READERS else ".xpt")
     settings: dict[str, Any] = {"output_format": "dict", "disable_datetime_conversion": True}
     if suffix in (".sas7bdat", ".sav"):
         settings["user_missing"] = True

@@ -6,13 +6,14 @@ from contextlib import suppress
 from procdoe.data.dataset import Dataset
 from procdoe.report.document import Document
 from procdoe.source.context import Context
-from procdoe.source.errors import Problem
+from procdoe.source.errors import Problem, ProgramError, Unsupported
 from procdoe.source.text import Source
 from procdoe.spss import parser, registry
 from procdoe.spss.releases import RELEASES, Release
 from procdoe.spss.scanner import RawCommand, scan
 from procdoe.spss.session import Session
 
+_OPENS_DATA = {*parser.DEFINES_DATA, "GET", "GET DATA", "IMPORT", "DATASET ACTIVATE"}
 _SHAPES_DATA = {
     *registry.CHANGES_DATA,
     *parser.DEFINES_DATA,
@@ -30,17 +31,44 @@ def run(
     scanned, is_batch = scan(source, log)
     commands = parser.attach_data(scanned, log)
     session = Session(context, _release(context, commands, is_batch=is_batch))
-    session.set_data(next(reversed(list(given.values())), None))
-    for raw in commands:
-        with log.recovering(raw.span):
-            if parsed := parser.parse(raw, log):
-                parsed.command.run(parsed.node, session)
-            continue
-        if raw.name in _SHAPES_DATA:
-            session.abandon_data(raw.span)
+    for name, data in given.items():
+        session.set_data(data)
+        session.named[name.upper()] = session.active
+    session.queue.extend(commands)
+    while session.queue:
+        _run_command(session.queue.popleft(), session)
+    if session.captures:
+        with log.recovering(None):
+            registry.load("OMSEND").run((), session)
+    if blocks := not session.active.failure and session.active.program.blocks:
+        log.report(ProgramError(f"This {blocks[-1].name} is never ended.", blocks[-1].span))
+    session.active.end_temporary()
     with suppress(Problem):
         return session.document, {"ACTIVE": session.data}
     return session.document, {}
+
+
+def _run_command(raw: RawCommand, session: Session) -> None:
+    file, has_failed = session.active, True
+    session.command = raw.span
+    with session.log.recovering(raw.span):
+        if raw.name in parser.DEFINES_DATA and file.program.is_input:
+            raise Unsupported(f"{raw.name} within INPUT PROGRAM is not supported.")
+        parsed = parser.parse(raw, session.log)
+        if parsed and raw.name in registry.ANALYSES:
+            if raw.name == "MANOVA" and file.weight:
+                raise Unsupported("MANOVA of weighted cases is not supported.")
+            session.each_group(lambda: parsed.command.run(parsed.node, session))
+        elif parsed:
+            parsed.command.run(parsed.node, session)
+        has_failed = False
+    if raw.name in registry.READS_DATA:
+        file.end_temporary()
+    if has_failed and raw.name in _SHAPES_DATA:
+        if raw.name in _OPENS_DATA:
+            session.set_data(None)  # a named file that was active is still sound
+        session.abandon_data(raw.span)
+    session.origins += [raw.name] * (len(session.document.sections) - len(session.origins))
 
 
 def _release(context: Context, commands: list[RawCommand], *, is_batch: bool) -> Release:

@@ -15,7 +15,6 @@ from procdoe.source.text import Span, Word
 
 _MOST_WARNINGS = 20
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
-_QUOTED = r"""'(?:[^']|'')*'|"(?:[^"]|"")*\""""
 _DECORATIONS = {"COMMA": ",", "DOLLAR": ",$", "PCT": "%"}
 
 
@@ -44,6 +43,7 @@ class Reader:
         self._log = log
         self._mark = decimal_mark
         self._warnings = 0
+        self.quotes = "'\""
         self.lines: list[Token] = []
         start = lines.start
         for text in lines.text.split("\n")[:-1]:
@@ -61,17 +61,22 @@ class Reader:
         elif self._warnings == _MOST_WARNINGS + 1:
             self._log.warn("Further warnings about these data are not shown.", self.place(token))
 
-    def tokens(self, line: Token, delimiters: str = "") -> list[Token]:
+    def tokens(self, line: Token, delimiters: str = "", *, keeps_last: bool = False) -> list[Token]:
         """Blanks or a comma part the fields, unless other delimiters are given."""
         if not line.text.strip():
             return []
         marks = re.escape(delimiters)
-        pattern = rf" *({_QUOTED}|[^{marks}]*) *(?:[{marks}]|$)"
+        quoted = (
+            "|".join(f"{q}(?:[^{q}]|{q}{q})*{q}" for q in map(re.escape, self.quotes)) or "(?!)"
+        )
+        pattern = rf" *({quoted}|[^{marks}]*) *(?:[{marks}]|$)"
         if not delimiters:
             comma = "," if self._mark == "." else ";"
-            pattern = rf"\s*({_QUOTED}|[^\s{comma}]*)\s*{comma}?"
+            pattern = rf"\s*({quoted}|[^\s{comma}]*)\s*{comma}?"
         found = (match for match in re.finditer(pattern, line.text) if match[0])
-        return [Token(match[1], line.start + match.start(1)) for match in found]
+        tokens = [Token(match[1], line.start + match.start(1)) for match in found]
+        ends_empty = line.text[-1] in delimiters.replace(" ", "") and keeps_last
+        return tokens + [Token("", line.start)] * ends_empty
 
     def number(self, token: Token, field: Field, *, implies_decimals: bool = False) -> float:
         text = token.text.strip().strip("'\"")
@@ -115,6 +120,8 @@ class Reader:
         def cases() -> Iterator[list[Token]]:
             for line in self.lines:
                 if tokens := self.tokens(line, delimiters):
+                    if len(tokens) < len(fields):
+                        tokens = self.tokens(line, delimiters, keeps_last=True)
                     if len(tokens) != len(fields):
                         self.warn(
                             f"This line has {len(tokens)} values for {len(fields)} variables.", line
@@ -135,7 +142,8 @@ class Reader:
         for case in cases:
             for column, field, token in zip(columns, fields, case, strict=True):
                 if field.kind == "A":
-                    text = token.text if implies_decimals else Word(token.text, self._span).unquoted
+                    is_quoted = not implies_decimals and token.text[:1] in self.quotes
+                    text = Word(token.text, self._span).unquoted if is_quoted else token.text
                     column.append(text[: field.width].rstrip())
                 else:
                     column.append(self.number(token, field, implies_decimals=implies_decimals))

@@ -178,7 +178,7 @@ def _fixed_fields(groups: Sequence[Placed], record: int) -> list[Field]:
 def _read(node: DataList, session: Session) -> Dataset:
     lines = node.data
     if node.file:
-        lines = session.context.files.read_text(node.file.unquoted, node.file.span).whole
+        lines = session.context.files.read_text(session.path(node.file), node.file.span).whole
     if lines is None:
         raise ProgramError("No BEGIN DATA follows this definition, and it names no FILE.")
     reader = Reader(lines, session.log, session.setup.decimal_mark, node.skip)
@@ -258,7 +258,7 @@ def _limit_cases(count: int | None, session: Session) -> None:
     if read := session.awaiting_format:
         session.awaiting_format = lambda steps: read(steps).take(slice(count))
     else:
-        session.set_data(session.data.take(slice(count)))
+        session.update(session.data.take(slice(count)))
 
 
 def _nothing(*_: Any) -> None:

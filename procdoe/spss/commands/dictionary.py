@@ -50,20 +50,18 @@ GRAMMAR = Grammar(
 
 
 def _variable_labels(node: Sequence[tuple[Word, str]], session: Session) -> None:
-    data = session.data
-    session.set_data(
-        data.with_variables(replace(data.find(name), label=text) for name, text in node)
-    )
+    data = session.dictionary
+    session.update(data.with_variables(replace(data.find(name), label=text) for name, text in node))
 
 
 def _value_labels(node: Sequence[tuple[Any, ...]], session: Session, *, adds: bool) -> None:
     for names, *labels in node:
-        variables = syntax.find_all(names, session.data)
+        variables = syntax.find_all(names, session.dictionary)
         changed = (
             replace(v, value_labels=dict([*(v.value_labels.items() if adds else ()), *labels]))
             for v in variables
         )
-        session.set_data(session.data.with_variables(changed))
+        session.update(session.dictionary.with_variables(changed))
 
 
 def _missing_values(node: Sequence[tuple[Any, ...]], session: Session) -> None:
@@ -72,20 +70,22 @@ def _missing_values(node: Sequence[tuple[Any, ...]], session: Session) -> None:
             raise Unsupported(
                 "Missing values of string variables are not supported.", strings[0].span
             )
-        variables = syntax.find_numeric(names, session.data)
-        session.set_data(
-            session.data.with_variables(replace(v, missing_ranges=tuple(codes)) for v in variables)
+        variables = syntax.find_numeric(names, session.dictionary)
+        session.update(
+            session.dictionary.with_variables(
+                replace(v, missing_ranges=tuple(codes)) for v in variables
+            )
         )
 
 
 def _formats(node: Sequence[tuple[syntax.Names, Word]], session: Session) -> None:
     for names, written in node:
-        variables = syntax.find_all(names, session.data)
+        variables = syntax.find_all(names, session.dictionary)
         is_for_text = written.key.rstrip("0123456789") == "A"
         if any(variable.is_text != is_for_text for variable in variables):
             raise ProgramError("This format does not suit the type of its variables.", written.span)
-        session.set_data(
-            session.data.with_variables(replace(v, format=written.key) for v in variables)
+        session.update(
+            session.dictionary.with_variables(replace(v, format=written.key) for v in variables)
         )
 
 

@@ -191,7 +191,7 @@ def matrix_dataset(
 
 def _run(node: MatrixData, session: Session) -> None:
     lines = (
-        session.context.files.read_text(node.file.unquoted, node.file.span).whole
+        session.context.files.read_text(session.path(node.file), node.file.span).whole
         if node.file
         else node.data
     )

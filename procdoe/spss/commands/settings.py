@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from procdoe.source.errors import ProgramError
 from procdoe.source.log import Log
 from procdoe.source.text import Word
@@ -13,14 +15,14 @@ from procdoe.spss.registry import Command
 from procdoe.spss.scanner import RawCommand
 from procdoe.spss.session import Session
 
-_ACTIVE = ("WIDTH", "DECIMAL")
+_ACTIVE = ("WIDTH", "DECIMAL", "MXLOOPS", "SEED", "MTINDEX", "RNG")
 _COSMETIC = (
     "LENGTH", "PRINTBACK", "ECHO", "HEADER", "MESSAGES", "ERRORS", "RESULTS", "JOURNAL", "MORE",
     "BEEP", "SCREEN", "LISTING", "EJECT", "BOX", "BLOCK", "HISTOGRAM", "CASE", "TLOOK", "TNUMBERS",
     "TVARS", "ONUMBERS", "OVARS", "MXWARNS", "MXERRS", "MPRINT", "WORKSPACE", "MXMEMORY", "HIGHRES",
     "LOWRES", "OLANG", "COMPRESSION", "CTEMPLATE", "UNICODE", "SMALL",
 )  # fmt: skip
-_GAPS = ("BLANKS", "FORMAT", "SEED", "RNG", "MTINDEX", "MXLOOPS", "EPOCH", "LOCALE", "UNDEFINED")
+_GAPS = ("BLANKS", "FORMAT", "EPOCH", "LOCALE", "UNDEFINED")
 
 
 def _text(raw: RawCommand, _: Log) -> str:
@@ -47,13 +49,27 @@ def _set(node: Sequence[tuple[Word, Word]], session: Session) -> None:
                 if not (text.isdecimal() and 72 <= int(text) <= 255):
                     raise ProgramError("The width must be from 72 to 255.", value.span)
                 session.setup = replace(session.setup, width=int(text))
+            elif name == "MXLOOPS":
+                if not (value.text.isdecimal() and 1 <= int(value.text) <= 10_000_000):
+                    raise ProgramError("MXLOOPS must be from 1 to 10000000.", value.span)
+                session.most_loops = int(value.text)
+            elif name == "RNG":
+                session.log.note("procdoe has one random generator, so SET RNG is passed over.")
+            elif name in ("SEED", "MTINDEX"):
+                seed = None if value.key == "RANDOM" else list(value.text.encode())
+                session.generator = np.random.default_rng(seed)
             else:
                 session.log.note(f"SET {name} changes only looks, and is passed over.")
 
 
-def _bare(raw: RawCommand, _: Log) -> None:
+def bare(raw: RawCommand, _: Log) -> None:
     if raw.rest.text.strip():
         raise ProgramError(f"Nothing may follow {raw.name}.", raw.rest, "Is a period missing?")
+
+
+def _execute(_: None, session: Session) -> None:
+    if session.active.stored is not None and not session.active.failure:
+        session.active.execute()
 
 
 COMMANDS = {
@@ -62,6 +78,6 @@ COMMANDS = {
     "SET": Command(syntax.rest_parsed_by(GRAMMAR.rule("set")), _set, {
         **dict.fromkeys(_ACTIVE, True), **dict.fromkeys(_GAPS, False),
     }),
-    "EXECUTE": Command(_bare, lambda _, session: None),  # data are read as soon as they are defined
-    "NEW FILE": Command(_bare, lambda _, session: session.set_data(None)),
+    "EXECUTE": Command(bare, _execute),
+    "NEW FILE": Command(bare, lambda _, session: session.set_data(None)),
 }  # fmt: skip

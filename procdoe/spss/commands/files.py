@@ -1,0 +1,181 @@
+"""Commands that open, save and name data files, and that insert syntax files."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from procdoe.data.dataset import Dataset
+from procdoe.data.foreign import read_foreign
+from procdoe.data.system_file import to_sav, weight_of
+from procdoe.source.errors import ProgramError, Unsupported
+from procdoe.source.files import read_file
+from procdoe.source.text import Word
+from procdoe.spss import parser, parts, syntax
+from procdoe.spss.active import ActiveFile
+from procdoe.spss.commands import selection
+from procdoe.spss.parts import Part
+from procdoe.spss.registry import Command
+from procdoe.spss.scanner import scan
+from procdoe.spss.session import Session
+
+_MOST_INSERTIONS = 500
+
+
+def _trimmed(data: Dataset, weight: str, given: Sequence[tuple[str, Part]]) -> tuple[Dataset, str]:
+    """After KEEP, DROP and RENAME, in their order; and the weight's name by then."""
+    for name, part in given:
+        if name == "RENAME":
+            data, changes = selection.renamed(data, selection.GRAMMAR.rule("renames")(part.body))
+            weight = changes.get(weight, weight)
+        elif name in ("KEEP", "DROP"):
+            listed = syntax.find_all(syntax.names(part.body), data)
+            data = Dataset(listed if name == "KEEP" else (v for v in data if v not in listed))
+    if not data.names:
+        raise ProgramError("At least one variable must remain.")
+    return data, weight if weight in data else ""
+
+
+def _get(node: Sequence[Part], session: Session) -> None:
+    given = parts.named(node, "FILE KEEP DROP RENAME", "MAP PASSWORD TYPE SAS STATA TRANSLATE")
+    name, files = parts.required(dict(given), "FILE").value, session.context.files
+    if name.unquoted.upper() in session.named:
+        source = session.named[name.unquoted.upper()]
+        data, weight = source.execute(), source.weight
+    else:
+        path = files.find(session.path(name), name.span)
+        content = read_file(path)
+        is_system_file = content.startswith(b"$FL")
+        data = read_foreign(
+            path, session.log, files.encoding, suffix=".sav" if is_system_file else ".por"
+        )
+        weight = weight_of(content, data)
+        # pyreadstat's storage width is not the width that the variable was declared with.
+        data = data.with_variables(
+            replace(v, length=int(v.format[1:]))
+            for v in data
+            if v.format[1:].isdecimal() and v.is_text
+        )
+    data, weight = _trimmed(data, weight, given)
+    session.set_data(data)
+    session.active.weight = weight
+    if weight:
+        session.log.note(f"The file was saved with its cases weighted by {weight}.")
+
+
+def _save(node: Sequence[Part], session: Session) -> None:
+    given = parts.named(
+        node,
+        "OUTFILE KEEP DROP RENAME UNSELECTED COMPRESSED UNCOMPRESSED ZCOMPRESSED",
+        "MAP NAMES VERSION PERMISSIONS PASSPROTECT TRANSLATE",
+    )
+    name, data, file = parts.required(dict(given), "OUTFILE").value, session.data, session.active
+    unselected = dict(given).get("UNSELECTED")
+    if unselected and parts.choice(unselected, "RETAIN DELETE") == "DELETE":
+        data = replace(file, weight="").selected()
+    if {"COMPRESSED", "ZCOMPRESSED"} & dict(given).keys():
+        session.log.note("The file is saved without compression.")
+    store(name, *_trimmed(data, file.weight, given), session)
+
+
+def store(name: Word, data: Dataset, weight: str, session: Session) -> None:
+    """Put data in the data set of this name, or else in a file."""
+    if name.unquoted.upper() in session.named:
+        session.named[name.unquoted.upper()] = ActiveFile(Dataset(data), weight=weight)
+    else:
+        content = to_sav(data, session.context.started, weight)
+        session.context.files.write(session.path(name), content, name.span)
+
+
+def _file_handle(node: Sequence[Part], session: Session) -> None:
+    given = dict(parts.named(node[1:], "NAME", "MODE LRECL RECFORM ENCODING TABWIDTH"))
+    path = session.path(parts.required(given, "NAME").value)
+    session.handles[node[0].name.key] = path
+
+
+def _change_folder(node: Sequence[Part], session: Session) -> None:
+    session.folder = session.path(parts.required(dict(parts.named(node, "FILE")), "FILE").value)
+
+
+def _insert(node: Sequence[Part], session: Session) -> None:
+    given = dict(parts.named(node, "FILE SYNTAX ERROR CD", "ENCODING"))
+    for key, known, gaps in (
+        ("SYNTAX", "INTERACTIVE BATCH", ""),
+        ("ERROR", "CONTINUE", "STOP"),
+        ("CD", "NO", "YES"),
+    ):
+        if key in given:
+            parts.choice(given[key], known, gaps)
+    name = parts.required(given, "FILE").value
+    session.insertions += 1
+    if session.insertions > _MOST_INSERTIONS:
+        raise Unsupported(f"At most {_MOST_INSERTIONS} files are inserted. Does one insert itself?")
+    source = session.context.files.read_text(session.path(name), name.span)
+    commands = parser.attach_data(scan(source, session.log)[0], session.log)
+    session.queue.extendleft(reversed(commands))
+
+
+def _dataset_name(node: Sequence[Part], session: Session) -> Word:
+    if not node or node[0].values:
+        raise ProgramError("The name of one data set is needed here.")
+    if parts.named(node[1:], "WINDOW"):
+        session.log.note("WINDOW changes only windows, and is passed over.")
+    return node[0].name
+
+
+def _forget(file: ActiveFile, session: Session) -> None:
+    session.named = {key: own for key, own in session.named.items() if own is not file}
+
+
+def _name(node: Sequence[Part], session: Session) -> None:
+    _forget(session.active, session)
+    session.named[_dataset_name(node, session).key] = session.active
+    session.has_named_data = True
+
+
+def _activate(node: Sequence[Part], session: Session) -> None:
+    name = _dataset_name(node, session)
+    if name.key not in session.named:
+        # Pasted syntax names the window that was open, and the program never opened it.
+        others = [own for own in session.named.values() if own is not session.active]
+        if others or session.has_named_data:
+            raise ProgramError(f"No data set is named {name.text}.", name.span)
+        _ = session.dictionary
+        session.log.warn(f"No data set is named {name.text}; the active one is used.", name.span)
+        session.named[name.key], session.has_named_data = session.active, True
+    session.active = session.named[name.key]
+
+
+def _copy(node: Sequence[Part], session: Session) -> None:
+    session.named[_dataset_name(node, session).key] = session.active.copy()
+
+
+def _declare(node: Sequence[Part], session: Session) -> None:
+    session.named.setdefault(_dataset_name(node, session).key, ActiveFile())
+
+
+def _close(node: Sequence[Part], session: Session) -> None:
+    name = _dataset_name(node, session)
+    if name.key == "ALL":
+        session.named = {}
+    elif name.key == "*":
+        _forget(session.active, session)
+    elif not session.named.pop(name.key, None):
+        session.log.warn(f"No data set is named {name.text}.", name.span)
+
+
+def command(run: Callable[[Any, Session], None]) -> Command:
+    return Command(syntax.rest_parsed_by(parts.parse), run)
+
+
+COMMANDS = {
+    **dict.fromkeys(("GET", "IMPORT"), command(_get)),
+    **dict.fromkeys(("INSERT", "INCLUDE"), command(_insert)),
+    "SAVE": command(_save),
+    "FILE HANDLE": command(_file_handle),
+    "CD": command(_change_folder),
+    "DATASET NAME": command(_name),
+    "DATASET ACTIVATE": command(_activate),
+    "DATASET COPY": command(_copy),
+    "DATASET DECLARE": command(_declare),
+    "DATASET CLOSE": command(_close),
+}

@@ -1,0 +1,125 @@
+"""GET DATA: text files and spreadsheets."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from procdoe.data import tabular
+from procdoe.data.dataset import Dataset, Variable
+from procdoe.source.decoding import decode
+from procdoe.source.errors import ProgramError, Unsupported
+from procdoe.source.files import read_file
+from procdoe.source.text import Word
+from procdoe.spss import parts, syntax
+from procdoe.spss.commands.files import command
+from procdoe.spss.parts import Part
+from procdoe.spss.reading import Field, Reader, Token
+from procdoe.spss.session import Session
+
+_GUESSES = "DATATYPEMIN ASSUMEDSTRWIDTH HIDDEN LEADINGSPACES TRAILINGSPACES MAP"
+_SHARED = f"TYPE FILE IMPORTCASES {_GUESSES}"
+_SHEET = "SHEET CELLRANGE READNAMES"
+_TEXT = "ENCODING ARRANGEMENT FIRSTCASE DELCASE DELIMITERS QUALIFIER VARIABLES"
+_SECONDS_TO_1960 = 11_903_760_000  # SPSS counts from 14 October 1582
+
+
+def _with_spss_format(variable: Variable) -> Variable:
+    if variable.is_text:
+        return replace(variable, format=f"A{variable.length}")
+    written, unit, shift = {
+        "YYMMDD10.": ("DATE11", 86400, _SECONDS_TO_1960),
+        "DATETIME18.": ("DATETIME20", 1, _SECONDS_TO_1960),
+        "TIME8.": ("TIME8", 1, 0),
+    }.get(variable.format, ("F8.2" if (variable.values % 1 > 0).any() else "F8.0", 1, 0))
+    return replace(variable, values=variable.values * unit + shift, format=written)
+
+
+def _spreadsheet(given: dict[str, Part], name: Word, session: Session) -> Dataset:
+    def after(key: str, known: str, default: str) -> tuple[str, Word | None]:
+        if key not in given or not given[key].values:
+            return default, None
+        kind, value, *_ = *given[key].values, None
+        return syntax.keyword(kind, known.split(), f"a value of {key}"), value
+
+    kind, sheet = after("SHEET", "NAME INDEX", "NAME")
+    if kind == "INDEX" and sheet and syntax.integer(sheet, 1) > 1:
+        raise Unsupported("A sheet after the first must be given by NAME.", sheet.span)
+    area = after("CELLRANGE", "FULL RANGE", "FULL")[1]
+    data = tabular.read_spreadsheet(
+        session.context.files.find(session.path(name), name.span),
+        sheet.unquoted if sheet and kind == "NAME" else None,
+        area.unquoted if area else "",
+        tabular.Layout(has_names=after("READNAMES", "ON OFF", "ON")[0] == "ON"),
+        session.log,
+    )
+    return Dataset(map(_with_spss_format, data))
+
+
+def _field(name: Word, written: Word) -> Field:
+    if written.key == "AUTO":
+        return Field(name, "AUTO")
+    found = re.fullmatch(r"(F|N|E|A|COMMA|DOLLAR|PCT)(\d{1,5})(?:\.(\d\d?))?", written.key)
+    if not found:
+        raise Unsupported(f"The format {written.key} is not supported.", written.span)
+    return Field(name, found[1], int(found[2]), int(found[3] or 0))
+
+
+def _guessed(field: Field, tokens: Sequence[Token], mark: str, least: float) -> Field:
+    """AUTO makes a number of a column in which enough of the values are numbers."""
+    texts = [text for token in tokens if (text := token.text.strip("\"' ")) not in ("", ".")]
+    pattern = rf"[-+]?(\d+[{mark}]?\d*|[{mark}]\d+)([eE][-+]?\d+)?"
+    if sum(bool(re.fullmatch(pattern, text)) for text in texts) >= least * len(texts):
+        return Field(field.name, decimals=2 * any(mark in text for text in texts))
+    return Field(field.name, "A", max(map(len, texts)), 0)
+
+
+def _text(given: dict[str, Part], name: Word, session: Session) -> Dataset:
+    if "ARRANGEMENT" in given:
+        parts.choice(given["ARRANGEMENT"], "DELIMITED", "FIXED")
+    words = parts.required(given, "VARIABLES").values
+    if not words or len(words) % 2:
+        raise ProgramError("Each variable needs a format.", given["VARIABLES"].body)
+    fields = [_field(*pair) for pair in zip(words[::2], words[1::2], strict=True)]
+    files, mark = session.context.files, session.setup.decimal_mark
+    if "ENCODING" in given:
+        session.log.note("The file's encoding is detected, unless --encoding gives it.")
+    path = files.find(session.path(name), name.span)
+    source = decode(str(path), read_file(path), session.log, files.encoding)
+    skip = syntax.integer(given["FIRSTCASE"].value, 1) - 1 if "FIRSTCASE" in given else 0
+    reader = Reader(source.whole, session.log, mark, skip)
+    reader.quotes = given["QUALIFIER"].value.unquoted if "QUALIFIER" in given else ""
+    marks = parts.required(given, "DELIMITERS").value.unquoted.replace("\\t", "\t")
+    rows = [reader.tokens(line, marks) for line in reader.lines]
+    share = given["DATATYPEMIN"].values[-1:] if "DATATYPEMIN" in given else ()
+    least = syntax.number(share[0]) / 100 if share else 0.95
+    fields = [
+        _guessed(f, [r[at] for r in rows if at < len(r)], mark, least) if f.kind == "AUTO" else f
+        for at, f in enumerate(fields)
+    ]
+    ending = [word.key for word in given["DELCASE"].values] if "DELCASE" in given else ["LINE"]
+    if ending == ["LINE"]:
+        return reader.listed(fields, marks)
+    if ending[1:] != [str(len(fields))]:
+        raise ProgramError("DELCASE is LINE, or VARIABLES and their number.")
+    return reader.free(fields, marks)
+
+
+def _run(node: Sequence[Part], session: Session) -> None:
+    every = dict(parts.named(node, f"{_SHARED} {_SHEET} {_TEXT}", "FIXCASE CONNECT SQL"))
+    kind = parts.choice(parts.required(every, "TYPE"), "TXT XLS XLSX XLSM", "ODBC OLEDB")
+    given = dict(parts.named(node, f"{_SHARED} {_TEXT if kind == 'TXT' else _SHEET}"))
+    read = _text if kind == "TXT" else _spreadsheet
+    data = read(given, parts.required(given, "FILE").value, session)
+    if passed := [key for key in _GUESSES.split()[kind == "TXT" :] if key in given]:
+        session.log.note(
+            f"{', '.join(passed)}: passed over. Every row and column is read, hidden or not, "
+            "without outer blanks, and a column's values decide its type and width."
+        )
+    if "IMPORTCASES" in given and given["IMPORTCASES"].values:
+        first, *rest = given["IMPORTCASES"].values
+        if syntax.keyword(first, ("ALL", "FIRST"), "a choice of cases", ["PERCENT"]) == "FIRST":
+            data = data.take(slice(syntax.integer([*rest, first][0], 1)))
+    session.set_data(data)
+
+
+COMMANDS = {"GET DATA": command(_run)}

@@ -1,0 +1,1 @@
+"""The transformation language: commands compile to closures that run case by case."""

@@ -1,0 +1,134 @@
+"""Transformations that wait until the data are next read, and the pass that then runs them."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from procdoe.data.dataset import Dataset, Variable
+from procdoe.source.errors import ProgramError, Unsupported
+from procdoe.source.text import Span
+
+_MOST_CASES_MADE = 2_000_000
+
+
+class DropCase(Exception):
+    """SELECT IF."""
+
+
+class EndFile(Exception):
+    """END FILE."""
+
+
+class Break(Exception):
+    """BREAK."""
+
+
+class Case:
+    """The values at hand, by upper-case name, and the cases kept before them."""
+
+    def __init__(self, variables: Sequence[Variable], left: set[str]) -> None:
+        blanks: dict[str, Any] = {v.name.upper(): "" if v.is_text else math.nan for v in variables}
+        self.ranges = {v.name.upper(): v.missing_ranges for v in variables}
+        self.values = {key: 0.0 if key in left and v != "" else v for key, v in blanks.items()}
+        self.blanks = {key: blank for key, blank in blanks.items() if key not in left}
+        self.kept: list[dict[str, Any]] = []
+
+    def valid(self, key: str, value: Any) -> Any:
+        """A value of this variable, or NaN if the user declared it missing."""
+        for low, high in self.ranges[key]:
+            if low <= value <= high:
+                return math.nan
+        return value
+
+    def keep(self) -> None:
+        if len(self.kept) >= _MOST_CASES_MADE:
+            raise Unsupported(f"Transformations may yield at most {_MOST_CASES_MADE} cases.")
+        self.kept.append(self.values.copy())
+        self.values.update(self.blanks)
+
+
+Step = Callable[[Case], None]
+Formula = Callable[[Case], Any]
+
+
+@dataclass
+class Block:
+    """An open DO IF or LOOP. Each branch has its condition and its steps."""
+
+    name: str
+    span: Span
+    branches: list[tuple[Formula | None, list[Step]]]
+    closing: Any = None  # what the command that ends it needs to know
+
+
+@dataclass
+class Program:
+    steps: list[Step] = field(default_factory=list)
+    blocks: list[Block] = field(default_factory=list)
+    vectors: dict[str, list[str]] = field(default_factory=dict)
+    created: set[str] = field(default_factory=set)
+    left: set[str] = field(default_factory=set)  # these keep their values from case to case
+    is_input: bool = False
+    ends_cases: bool = False
+    ends_file: bool = False
+
+    def add(self, step: Step) -> None:
+        (self.blocks[-1].branches[-1][1] if self.blocks else self.steps).append(step)
+
+    def run(self, data: Dataset) -> Dataset:
+        """The cases that are kept, with the numbers that they had. Scratch variables go."""
+        if self.blocks:
+            block = self.blocks[-1]
+            raise ProgramError(f"This {block.name} is never ended.", block.span)
+        if not self.steps and not self.created:
+            return data
+        case = Case(list(data), self.left)
+        numbers = self._generate(case) if self.is_input else self._read(case, data)
+        return Dataset(
+            (
+                replace(
+                    v,
+                    values=np.array(
+                        [row[v.name.upper()] for row in case.kept], str if v.is_text else float
+                    ),
+                )
+                for v in data
+                if not v.name.startswith("#")
+            ),
+            np.array(numbers, dtype=np.intp),
+        )
+
+    def _read(self, case: Case, data: Dataset) -> list[int]:
+        keys = [name.upper() for name in data.names if name.upper() not in self.created]
+        numbers = []
+        columns = (data[key].values.tolist() for key in keys)
+        for number, *row in zip(data.numbers.tolist(), *columns, strict=True):
+            case.values.update(zip(keys, row, strict=True))
+            try:
+                run_all(self.steps, case)
+            except DropCase:
+                case.values.update(case.blanks)
+                continue
+            case.keep()
+            numbers.append(number)
+        return numbers
+
+    def _generate(self, case: Case) -> list[int]:
+        if not self.ends_file:
+            raise ProgramError("An INPUT PROGRAM that reads no data needs END FILE.")
+        for _ in range(_MOST_CASES_MADE):
+            try:
+                run_all(self.steps, case)
+            except EndFile:
+                return list(range(1, len(case.kept) + 1))
+            if not self.ends_cases:
+                case.keep()
+        raise ProgramError("This INPUT PROGRAM never reaches its END FILE.")
+
+
+def run_all(steps: Sequence[Step], case: Case) -> None:
+    for step in steps:
+        step(case)
