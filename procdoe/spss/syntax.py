@@ -52,7 +52,7 @@ class NameRange(NamedTuple):
 Names = tuple[Word | NameRange, ...]
 
 
-class _OutlineNodes:
+class OutlineNodes:
     def command(self, _: Span, lead: Items, *subcommands: Subcommand | None) -> Outline:
         return Outline(lead, tuple(filter(None, subcommands)))
 
@@ -88,7 +88,7 @@ class NameNodes:
         return NameRange(first, last)
 
 
-outline: Callable[[Span], Outline] = Grammar("spss/command.lark", _OutlineNodes(), "command").rule(
+outline: Callable[[Span], Outline] = Grammar("spss/command.lark", OutlineNodes(), "command").rule(
     "command"
 )
 names: Callable[[Span], Names] = Grammar("spss/variables.lark", NameNodes(), "names").rule("names")

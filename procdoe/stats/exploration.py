@@ -31,11 +31,13 @@ def hinges(values: Floats) -> tuple[float, float, float]:
     return percentile(ordered[:half], 50), percentile(ordered, 50), percentile(ordered[-half:], 50)
 
 
-def trimmed_mean(values: Floats, share: float) -> float:
+def trimmed_mean(values: Floats, share: float, counts: Floats | None = None) -> float:
     """The mean without that share of each tail; the cases at the cuts count in part."""
-    n = len(values)
-    kept = np.diff(np.arange(n + 1.0).clip(n * share, n * (1 - share)))
-    return Summary(np.sort(values), kept).mean
+    order = np.argsort(values)
+    edges = np.append(0.0, np.cumsum(np.ones(len(values)) if counts is None else counts[order]))
+    return Summary(
+        values[order], np.diff(edges.clip(edges[-1] * share, edges[-1] * (1 - share)))
+    ).mean
 
 
 def lilliefors_p(distance: float, n: float) -> float:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from procdoe.stats.arrays import Floats, Ints, ratio
+from procdoe.stats.exploration import trimmed_mean
 from procdoe.stats.inference import FTest
 
 _TRIMMED = 0.05  # of the cases, at each end
@@ -29,7 +30,7 @@ def levene_tests(values: Floats, groups: Ints, weights: Floats | None = None) ->
         "Based on Mean": about(_mean)[0],
         "Based on Median": median,
         "Based on Median and with adjusted df": replace(median, error_df=adjusted_df),
-        "Based on trimmed mean": about(_trimmed_mean)[0],
+        "Based on trimmed mean": about(lambda x, w: trimmed_mean(x, _TRIMMED, w))[0],
     }
 
 
@@ -66,9 +67,3 @@ def _median(rising: Floats, weights: Floats) -> float:
         return float(rising[0])
     share = min((target - reached[above - 1]) / min(weights[above], 1), 1)
     return float((1 - share) * rising[above - 1] + share * rising[above])
-
-
-def _trimmed_mean(rising: Floats, weights: Floats) -> float:
-    """A case that straddles a cut counts in part."""
-    edges = np.append(0, np.cumsum(weights)) / weights.sum()
-    return _mean(rising, np.diff(np.clip(edges, _TRIMMED, 1 - _TRIMMED)))

@@ -10,7 +10,7 @@ from procdoe.source.parsing import Grammar
 from procdoe.source.text import Span
 from procdoe.spss import syntax
 from procdoe.spss.scanner import RawCommand
-from procdoe.spss.syntax import Item, Names, Subcommand, _OutlineNodes
+from procdoe.spss.syntax import Item, Names, OutlineNodes, Subcommand
 
 _BUILT = """METHOD INTERCEPT MISSING CRITERIA PRINT DESIGN RANDOM REGWGT EMMEANS POSTHOC CONTRAST
     LMATRIX TEST SAVE"""
@@ -23,7 +23,7 @@ SUBCOMMANDS = {
 }
 _PRINTS = ("DESCRIPTIVE", "HOMOGENEITY", "PARAMETER", "ETASQ", "OPOWER")
 _PRINT_GAPS = ("GEF", "LOF", "TEST", "RSSCP", "MBP", "BP", "F", "WHITE", "EFSIZE")
-_outline = Grammar("spss/glm.lark", _OutlineNodes(), "command").rule("command")
+_outline = Grammar("spss/glm.lark", OutlineNodes(), "command").rule("command")
 
 
 @dataclass
