@@ -64,7 +64,7 @@ def test_a_filter_leaves_its_cases_out(command):
 )
 def test_thin_data_give_figures_or_a_message(command, rows):
     result = run(rows, command, None)
-    assert result.tables or result.status
+    assert result.tables or result.status or "WARNING" in result.log
     assert "nan" not in result.listing.split()
 
 

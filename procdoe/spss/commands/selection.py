@@ -45,7 +45,8 @@ def _split(node: Sequence[Any], session: Session) -> None:
     *layouts, names = node
     for layout in filter(None, layouts):
         for word in syntax.new_names(layout):
-            syntax.keyword(word, ("LAYERED", "SEPARATE"), "a layout of SPLIT FILE")
+            if syntax.keyword(word, ("LAYERED", "SEPARATE"), "a layout of SPLIT FILE") == "LAYERED":
+                session.log.note("LAYERED changes only looks: each group gets its own tables.")
     is_off = not layouts and [getattr(name, "key", "") for name in names] == ["OFF"]
     variables = [] if is_off else syntax.find_all(names, session.dictionary)
     session.active.splits = tuple(variable.name for variable in variables)
