@@ -6,12 +6,13 @@ from procdoe.source.errors import ProgramError
 from procdoe.source.log import Log
 from procdoe.source.text import Source, Span, Word
 
+# Groups are atomic rather than possessive: before 3.11.5, Python mismatches a possessive one.
 # Before a statement: blanks, empty statements and both kinds of comment. Quotes mean nothing here.
 BETWEEN_STATEMENTS = re.compile(
-    r"(?:[\s;]+|/\*.*?\*/|(?:%?\*|comment\b(?!\s*=))[^;]*(?:;|\Z))*+", re.I | re.S
+    r"(?>(?:[\s;]+|/\*.*?\*/|(?:%?\*|comment\b(?!\s*=))[^;]*(?:;|\Z))*)", re.I | re.S
 )
-_BODY = re.compile(r"""(?:[^;'"/]+|'[^']*'|"[^"]*"|/\*.*?\*/|/(?!\*))*+""", re.S)
-_SPACE = re.compile(r"(?:\s+|/\*.*?\*/)*+", re.S)
+_BODY = re.compile(r"""(?>(?:[^;'"/]+|'[^']*'|"[^"]*"|/\*.*?\*/|/(?!\*))*)""", re.S)
+_SPACE = re.compile(r"(?>(?:\s+|/\*.*?\*/)*)", re.S)
 _NAME = re.compile(r"[A-Za-z_]\w*")
 
 

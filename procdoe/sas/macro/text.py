@@ -65,7 +65,7 @@ class Cursor:
 
     def take(self, pattern: str) -> re.Match[str] | None:
         """Pass blanks and comments, then the pattern if it comes next."""
-        found = self.peek(rf"(?:\s|/\*.*?\*/)*+(?:{pattern})")
+        found = self.peek(rf"(?>(?:\s|/\*.*?\*/)*)(?:{pattern})")
         self.at = found.end() if found else self.at
         return found
 
