@@ -161,6 +161,7 @@ def test_plm_agrees_with_glm():
     ("statements", "status", "message"),
     [
         ("model y = g; repeated g / sub=s type=cs;", 1, "two observations at one level"),
+        ("model y = g / outp=o; id s;", 3, "ID is not supported"),
         ("model y = s*t;", 1, "no variation"),
         ("model y = g; repeated / sub=s type=sp(pow)(x);", 3, "Spatial"),
         ("model y = g; random s; estimate 'e' intercept 1 | s 1;", 3, "Random effects"),
@@ -190,3 +191,7 @@ def test_the_huynh_feldt_structure_gives_the_univariate_test():
     found = mixed("model y = t; repeated t / sub=s type=hf;", data=BALANCED)
     glm = sas(BALANCED + "proc glm; class s t; model y = s t;")
     assert column(found, "Tests3", "FValue") == close(column(glm, "ModelANOVA", "FValue")[1:], 1e-5)
+
+
+def test_noclprint_hides_the_classes_with_that_many_levels():
+    assert column(mixed("model y = g;", "noclprint=4"), "ClassLevels", "Class") == ["g"]

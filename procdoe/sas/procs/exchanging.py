@@ -127,6 +127,6 @@ EXPORT = Procedure(
         "DBMS": opt.TEXT,
         **opt.each(opt.FLAG, "REPLACE LABEL"),
     },
-    statements=dict.fromkeys(("DELIMITER", "PUTNAMES", "SHEET"), _SETTING),
+    statements={"DELIMITER": _SETTING, "PUTNAMES": _SETTING, "SHEET": BLOCKING_STATEMENT_GAP},
     run=_export,
 )

@@ -11,7 +11,7 @@ from procdoe.sas.procs.mixed import fixed_tables, model_tables, predictions, req
 from procdoe.sas.procs.mixed.fitting import Fitted
 from procdoe.sas.procs.plotting import VALUES
 from procdoe.sas.session import Session
-from procdoe.source.errors import ProgramError
+from procdoe.source.errors import ProgramError, Unsupported
 from procdoe.stats.mixed.estimation import is_feasible
 
 
@@ -45,6 +45,9 @@ def _run(step: Step, session: Session) -> None:
                 )
                 predictions.add(fitted, outputs, destinations)
                 fits.append(fitted)
+    for statement in step.all("ID") if destinations else ():
+        cause = "ID is not supported: the output data set keeps every variable."
+        session.log.report(Unsupported(cause, statement.span))
     outputs.write()
     for statement in step.all("STORE"):
         session.stores[statement.body] = [fitted.analysis for fitted in fits], step
@@ -89,7 +92,7 @@ MIXED = Procedure(
         **common.STATEMENTS,
         "CLASS|CLASSES": classes.CLASS,
         "WEIGHT": Form(syntax.variables),
-        "ID": Form(syntax.variables, support=opt.Support.LOOKS),  # OUTP= keeps every variable
+        "ID": Form(syntax.variables),
         "MODEL": Form(
             syntax.model,
             {

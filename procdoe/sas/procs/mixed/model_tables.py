@@ -48,8 +48,9 @@ def description(fitted: Fitted) -> Iterator[Item]:
     analysis, options, model = fitted.analysis, fitted.options, fitted.model
     if "NOINFO" not in options:
         yield _information(fitted)
-    if analysis.factors and "NOCLPRINT" not in options:
-        yield replace(level_table(list(analysis.factors.values())), double_spaced=False)
+    limit = options.get("NOCLPRINT", np.inf)
+    if shown := [factor for factor in analysis.factors.values() if len(factor.levels) < limit]:
+        yield replace(level_table(shown), double_spaced=False)
     if "NOINFO" not in options:
         sizes, read = np.bincount(fitted.subjects), analysis.data.rows
         is_blocked = bool(fitted.random) and len(sizes) > 1
